@@ -1,0 +1,151 @@
+"""What an evaluation starts from: its command line and the files in its fresh folder."""
+
+import os
+import shutil
+from collections.abc import Collection
+from pathlib import Path
+
+from bridge.simulator.placeholders import Params, Placeholders, spell
+from bridge.simulator.spec import SimulatorSpec
+from bridge.text import read_text
+
+# A script runs where it is, so that it finds its own modules.
+_SCRIPT_SUFFIXES = frozenset(
+    {".awk", ".bash", ".jar", ".jl", ".js", ".lua", ".m", ".mjs", ".pl", ".py", ".r", ".rb", ".sh"}
+)
+
+
+class Inputs:
+    """A spec resolved against the folder `base` and the parameter names, or a ValueError.
+
+    Templates are read once, so that editing one does not change a run part-way.
+    """
+
+    def __init__(self, spec: SimulatorSpec, base: Path, names: Collection[str]) -> None:
+        self._base = base
+        self._placeholders = Placeholders(names)
+        self._sources: dict[Path, Path] = {}  # by place in the fresh folder
+        self._templates: dict[Path, tuple[str, int]] = {}  # text and permissions, likewise
+        self.used: set[str] = set()
+        for name in spec.templates:
+            place = self._add("template", name)
+            text = read_text(base / name, keep_bytes=True)
+            self.used |= self._placeholders.in_template(name, text)
+            self._templates[place] = text, (base / name).stat().st_mode & 0o777 | 0o600
+        for name in spec.files:
+            self._add("file", name)
+        program, *arguments = spec.words
+        self._program = self._find_program(program)
+        self._check_script(arguments)
+        for argument in arguments:
+            self.used |= self._placeholders.in_argument(argument)
+        self._arguments = [self._find_argument(argument) for argument in arguments]
+
+    def write(self, folder: Path, params: Params) -> list[str]:
+        """Fill `folder` for one evaluation, and return the command to run in it."""
+        values = spell(params)
+        # Templates go last, so that one inside a copied folder replaces its own unfilled copy.
+        for place, source in reversed(self._sources.items()):
+            target = folder / place
+            if len(place.parts) > 1:
+                target.parent.mkdir(parents=True, exist_ok=True)
+            if place in self._templates:
+                text, mode = self._templates[place]
+                filled = self._placeholders.fill_template(text, values)
+                target.write_bytes(filled.encode(errors="surrogateescape"))
+                target.chmod(mode)
+            elif source.is_dir():
+                shutil.copytree(source, target, dirs_exist_ok=True)
+            else:
+                shutil.copy(source, target)
+        fill = self._placeholders.fill_argument
+        return [self._program, *(fill(argument, values) for argument in self._arguments)]
+
+    def _add(self, kind: str, name: str) -> Path:
+        source = self._base / name
+        if not source.exists():
+            raise ValueError(f'{kind} "{name}" is not found: there is no {source}')
+        place = Path(name) if _stays_inside(name) else Path(source.name)
+        if place in self._sources:
+            raise ValueError(f'two templates or files would both be copied to "{place}"')
+        self._sources[place] = source
+        return place
+
+    def _copy_of(self, word: str) -> Path | None:
+        """The place in the fresh folder of the file that `word` names, if it is copied there."""
+        path = self._base / word
+        for place, source in self._sources.items():
+            if Path(word) == place:
+                return place
+            if path.is_relative_to(source):
+                return place / path.relative_to(source)
+        return None
+
+    def _find_program(self, word: str) -> str:
+        place = self._copy_of(word)
+        path = self._sources.get(place or Path(), self._base / word)
+        if not (_is_file(path) and os.access(path, os.X_OK)):
+            if "/" not in word and (found := shutil.which(word)):
+                return str(Path(found).absolute())
+            if _is_file(path):
+                raise ValueError(
+                    f'program "{word}" is not executable; run `chmod +x {path}`, '
+                    "or put its interpreter first in the command"
+                )
+            where = f"at {path}" if "/" in word else f"on PATH or in {self._base}"
+            raise ValueError(f'program "{word}" is not found {where}')
+        if place not in self._templates:
+            _check_interpreter(path)
+        return f"./{place}" if place else str(path)
+
+    def _check_script(self, arguments: list[str]) -> None:
+        word = next((word for word in arguments if not word.startswith("-")), "")
+        plain = not any(mark in word for mark in " \n{=")
+        if plain and _is_script(word) and not (self._copy_of(word) or _is_file(self._base / word)):
+            raise ValueError(f'script "{word}" is not found: there is no {self._base / word}')
+
+    def _find_argument(self, word: str) -> str:
+        """Make a word that names a file in `base` hold good in the fresh folder too."""
+        if word.startswith("-") and "=" in word:
+            option, value = word.split("=", 1)
+            return f"{option}={self._find_argument(value)}"
+        path = self._base / word
+        if not _is_file(path):
+            return word
+        if place := self._copy_of(word):
+            return word if _stays_inside(word) else str(place)
+        if _is_script(word) or not _stays_inside(word) or os.access(path, os.X_OK):
+            return str(path)
+        # It may be an output, as in `-o out.txt`: a copy keeps evaluations off each other's.
+        self._add("file", word)
+        return word
+
+
+def _stays_inside(name: str) -> bool:
+    return not Path(name).is_absolute() and ".." not in Path(name).parts
+
+
+def _is_script(word: str) -> bool:
+    return Path(word).suffix.lower() in _SCRIPT_SUFFIXES
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # an inline program is too long to be a file's name
+        return False
+
+
+def _check_interpreter(program: Path) -> None:
+    """The system's own words for these faults are "No such file", which misleads."""
+    if not os.access(program, os.R_OK):
+        return
+    with program.open("rb") as file:
+        line = file.readline(256)
+    if line.startswith(b"\xef\xbb\xbf#!") or (line.startswith(b"#!") and line.endswith(b"\r\n")):
+        raise ValueError(
+            f"program {program} was saved for Windows, so its #! line cannot work; "
+            "save it with LF line ends and no byte-order mark"
+        )
+    if line.startswith(b"#!/") and not Path(name := os.fsdecode(line[2:].split()[0])).exists():
+        raise ValueError(f'program {program}: its interpreter "{name}" is not found')
