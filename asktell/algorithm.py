@@ -1,0 +1,106 @@
+"""The half of an optimiser that each algorithm writes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from asktell.arrays import Costs, Floats, Indices, Points
+from asktell.basins import Candidates, one_for_each_basin
+from asktell.ledger import Ledger
+
+
+class Proposal(NamedTuple):
+    """A block of at least one point, and the key under which its costs will come back."""
+
+    points: Points
+    key: int = 0
+
+
+class Evaluated:
+    """A read-only view of every result in the unit cube, in the order of arrival."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+
+    def __len__(self) -> int:
+        return self._ledger.results
+
+    def __getitem__(self, rows: slice | Indices) -> tuple[Points, Costs]:
+        ids = self._ledger.order[: len(self)][rows]
+        return self._ledger.points[ids], self._ledger.costs[ids]
+
+    def in_id_order(self) -> tuple[Points, Costs]:
+        """All results, in an order that does not depend on how they were told."""
+        ids = self._ledger.settled()
+        return self._ledger.points[ids], self._ledger.costs[ids]
+
+
+class Algorithm(ABC):
+    """A method that minimises costs in the unit cube, a block of points at a time.
+
+    All that it remembers is in `_state`, a record, and all its chance comes from `_rng`.
+    It may read `options`, `budget`, `_dimension`, `_cell` and `_evaluated`, and nothing else
+    of the driver. It never finishes: when it has converged it starts again or goes on.
+    """
+
+    class Options(BaseModel):
+        model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    name: ClassVar[str]
+    """The name in the registry and in study files."""
+    generational: ClassVar[bool] = True
+    """Whether one block is open at a time, so that tell order and ask size change nothing."""
+
+    options: Any
+    _state: Any
+    _rng: np.random.Generator
+    _dimension: int
+    _cell: Floats
+    _evaluated: Evaluated
+
+    @abstractmethod
+    def _start(self) -> Any:
+        """The state before anything is evaluated."""
+
+    @abstractmethod
+    def _propose(self) -> Proposal | None:
+        """The next block, inside the unit cube, or None to wait for blocks that are open."""
+
+    @abstractmethod
+    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
+        """Learn the costs of a whole block. The arrays are the algorithm's to keep."""
+
+    @abstractmethod
+    def _adopt(self, points: Points, costs: Costs) -> None:
+        """Make use of results that it did not propose. Called just before `_propose`."""
+
+    @abstractmethod
+    def _candidates(self) -> Candidates:
+        """The evaluated points that it holds to be optima, repeats allowed. Changes nothing."""
+
+    def _basins(self, unseen: Candidates) -> Candidates:
+        """One entry a basin, given also the results that it has not yet been shown."""
+        candidates = Candidates.join(self._candidates(), unseen)
+        return one_for_each_basin(candidates, *self._evaluated.in_id_order())
+
+    @classmethod
+    def check_options(cls, options: Mapping[str, Any]) -> Any:
+        """`options` as this algorithm's `Options`, or a ValueError naming the wrong one."""
+        try:
+            return cls.Options.model_validate(dict(options))
+        except ValidationError as error:
+            fault = error.errors()[0]
+        reason = fault["msg"].removeprefix("Value error, ")
+        if not fault["loc"]:
+            raise ValueError(f"options of {cls.name}: {reason}")
+        option = str(fault["loc"][0])
+        if fault["type"] != "extra_forbidden":
+            raise ValueError(f'option "{option}" of {cls.name}: {reason}, got {fault["input"]!r}')
+        names = list(cls.Options.model_fields)
+        close = get_close_matches(option, [*names, "budget", "seed", "maximize", "store"], n=1)
+        hint = f'did you mean "{close[0]}"?' if close else f"it has {', '.join(names) or 'none'}"
+        raise ValueError(f'{cls.name} has no option "{option}"; {hint}')

@@ -1,0 +1,7 @@
+"""The algorithms. Naming a class in `__all__` registers it and exports it from `asktell`."""
+
+from asktell.algorithms.atlas import Atlas
+
+__all__ = [
+    "Atlas",
+]

@@ -1,0 +1,134 @@
+"""Every candidate and result of a study, in arrays that only ever grow."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from asktell.arrays import Costs, Floats, Indices, Mask, Points, with_room
+from asktell.costs import FAILED, feasible, to_costs
+from asktell.space import Space
+from asktell.views import History, Note
+
+
+class Results(NamedTuple):
+    """Checked results: `values` (k,), NaN if failed, and `constraints` (k, m), NaN if absent."""
+
+    ids: Indices
+    values: Floats
+    constraints: Floats
+    notes: dict[int, Note]
+
+
+def point_keys(x: Floats) -> list[bytes]:
+    """One hashable key for each row of a C-ordered array."""
+    keys: list[bytes] = x.view(f"V{x.itemsize * x.shape[1]}").ravel().tolist()
+    return keys
+
+
+class Ledger:
+    """Columns indexed by id, valid below `size`; `order` lists ids as their results came."""
+
+    _COLUMNS = (
+        *("x", "points", "values", "costs", "constraints"),
+        *("added", "asked_at", "told_at", "order"),
+    )
+
+    def __init__(self, space: Space, maximize: bool) -> None:
+        self.space = space
+        self.maximize = maximize
+        self.size = 0
+        self.results = 0
+        self.additions = 0
+        self.failures = 0
+        self.best: int | None = None
+        self.x: Floats = np.zeros((0, len(space)))
+        self.points: Points = np.zeros((0, space.dimension))
+        self.values: Floats = np.zeros(0)
+        self.costs: Costs = np.zeros(0)
+        """NaN while pending."""
+        self.constraints: Floats = np.zeros((0, 0))
+        self.added: Mask = np.zeros(0, bool)
+        self.asked_at: Floats = np.zeros(0)
+        self.told_at: Floats = np.zeros(0)
+        self.order: Indices = np.zeros(0, np.intp)
+        self.notes: dict[int, Note] = {}
+        self.known: dict[bytes, int] = {}
+        """The id of each distinct point in the user's units."""
+
+    def enter(self, x: Floats, points: Points, added: bool = False) -> Indices:
+        """Give ids to new candidates, which are then pending."""
+        rows = slice(self.size, self.size + len(x))
+        if rows.stop > len(self.order):
+            for name in self._COLUMNS:
+                setattr(self, name, with_room(getattr(self, name), rows.stop))
+        self.x[rows] = x
+        self.points[rows] = points
+        self.costs[rows] = np.nan
+        self.added[rows] = added
+        self.asked_at[rows] = time.time()
+        self.size = rows.stop
+        self.additions += added * len(x)
+        ids = range(rows.start, rows.stop)
+        self.known.update(zip(point_keys(self.x[rows]), ids, strict=True))
+        if added:  # an algorithm's copy of the point may decode one ulp away from it
+            for key, id_ in zip(point_keys(self.space.decode(points)), ids, strict=True):
+                self.known.setdefault(key, id_)
+        return np.arange(rows.start, rows.stop)
+
+    def settle(self, results: Results) -> None:
+        """Record results for pending ids."""
+        ids, values, constraints, notes = results
+        if not len(ids):
+            return
+        if constraints.shape[1] > self.constraints.shape[1]:
+            self.constraints = np.full((len(self.order), constraints.shape[1]), np.nan)
+        if self.constraints.shape[1]:
+            self.constraints[ids] = constraints if constraints.shape[1] else np.nan
+        costs = to_costs(values, constraints, self.maximize)
+        self.values[ids] = values
+        self.told_at[ids] = time.time()
+        self.notes.update(notes)
+        self.order[self.results : self.results + len(ids)] = ids
+        self.costs[ids] = costs
+        self.results += len(ids)
+        if costs[costs.argmax()] == FAILED:
+            self.failures += int(np.count_nonzero((costs == FAILED) & ~self.added[ids]))
+        lowest = costs[costs.argmin()]
+        if feasible(lowest) and (self.best is None or lowest <= self.costs[self.best]):
+            first = int(ids[costs == lowest].min())  # so that tell order cannot break a tie
+            if self.best is None or (lowest, first) < (self.costs[self.best], self.best):
+                self.best = first
+
+    @property
+    def issued(self) -> int:
+        """How much of the budget is spent or promised."""
+        return self.size - self.additions
+
+    def pending(self) -> Indices:
+        return np.flatnonzero(np.isnan(self.costs[: self.size]))
+
+    def settled(self) -> Indices:
+        return np.flatnonzero(~np.isnan(self.costs[: self.size]))
+
+    def find(self, key: bytes, point: Points, cost: float) -> int:
+        """The id of a result that an algorithm holds as `point` (D,), decoding to `key`."""
+        id_ = self.known.get(key)
+        if id_ is not None and self.costs[id_] == cost:
+            return id_
+        equal = np.flatnonzero(self.costs[: self.size] == cost)  # a point with several results
+        return int(equal[np.abs(self.points[equal] - point).sum(axis=1).argmin()])
+
+    def history(self) -> History:
+        ids = self.settled()
+        return History(
+            ids=ids,
+            x=self.x[ids],
+            values=self.values[ids],
+            constraints=self.constraints[ids],
+            feasible=feasible(self.costs[ids]),
+            added=self.added[ids],
+            asked_at=self.asked_at[ids],
+            told_at=self.told_at[ids],
+            notes=dict(self.notes),
+        )

@@ -1,0 +1,302 @@
+"""The ask/tell driver that every algorithm shares."""
+
+import os
+import secrets
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from asktell import inputs
+from asktell.algorithm import Algorithm, Evaluated
+from asktell.basins import Candidates
+from asktell.ledger import Ledger, Results, point_keys
+from asktell.scheduler import Scheduler
+from asktell.space import Space, SpaceLike
+from asktell.store import resume
+from asktell.store.definition import Definition
+from asktell.store.writer import Writer, write_study
+from asktell.views import Batch, History, Note, Optimum
+
+Values = ArrayLike | Sequence[float | None] | None
+
+
+class Optimizer(Algorithm):
+    """Hands out candidates and takes their values back. Not thread-safe.
+
+    Args:
+        space: A list of (low, high), or a dict of name to (low, high), `Real` or `Integer`.
+        budget: The most evaluations to hand out; None for no limit.
+        seed: Makes the run repeatable; drawn at random if None.
+        maximize: Whether higher values are better.
+        store: A study file to keep up to date. One that exists is resumed.
+        noisy: Whether a point is worth evaluating twice. If not, history answers repeats.
+        **options: The algorithm's own; see its `Options`.
+    """
+
+    def __init__(
+        self,
+        space: SpaceLike,
+        *,
+        budget: int | None = None,
+        seed: int | None = None,
+        maximize: bool = False,
+        store: str | os.PathLike[str] | None = None,
+        noisy: bool = False,
+        **options: Any,
+    ) -> None:
+        self.space = Space(space)
+        self.options = self.check_options(options)
+        self.maximize = inputs.flag("maximize", maximize)
+        self.noisy = inputs.flag("noisy", noisy)
+        self.seed = secrets.randbits(32) if seed is None else inputs.whole_number("seed", seed, 0)
+        self.study_id = secrets.token_hex(8)
+        self._budget = None if budget is None else inputs.whole_number("budget", budget, 0)
+        self._dimension, self._cell = self.space.dimension, self.space.cell
+        self._rng = np.random.default_rng(self.seed)
+        self._reissue: dict[int, None] = {}
+        self._writer: Writer | None = None
+        self._transactions = 0
+        self._use(Ledger(self.space, self.maximize))
+        self._restart()
+        if store is not None:
+            resume.attach(self, Path(store), any_seed=seed is None)
+
+    def ask(self, n: int | None = None) -> Batch:
+        """At most `n` candidates, or with None as many as the algorithm likes to have at once.
+
+        The batch is empty when the budget is handed out or the algorithm waits on pending ids.
+        """
+        limit = sys.maxsize if n is None else inputs.whole_number("n", n, 0)
+        self._reopen()
+        ledger = self._ledger
+        again = list(self._reissue)[:limit]
+        start = ledger.size
+        limit = 0 if again and n is None else limit - len(again)
+        if self._budget is not None:
+            limit = min(limit, self._budget - ledger.issued)
+        try:
+            if limit > 0:
+                with _Guard(self):
+                    before = self._scheduler.position
+                    self._scheduler.issue(limit, one_block=n is None)
+                    if self._writer and self._scheduler.position != before:
+                        self._writer.log(self, "ask block" if n is None else "ask", limit)
+            self._commit()
+        except BaseException:  # the caller never saw these, so they must come again
+            self._reissue.update(dict.fromkeys(range(start, ledger.size)))
+            raise
+        ids = np.arange(start, ledger.size)
+        if again:
+            for id_ in again:
+                del self._reissue[id_]
+            ids = np.concatenate([again, ids])
+        return Batch(ids, ledger.x[ids], self.space)
+
+    def tell(
+        self,
+        ids: ArrayLike,
+        values: Values,
+        constraints: ArrayLike | Sequence[ArrayLike | None] | None = None,
+        *,
+        notes: Sequence[Note | None] | None = None,
+    ) -> None:
+        """Give the results of any pending `ids` (k,), in any order.
+
+        None, NaN or an infinity in `values` (k,) is a failed evaluation. `constraints` (k, m)
+        are met at or below 0. A repeated result does nothing. An unknown id or a conflicting
+        result raises ValueError, and then nothing changes.
+        """
+        self._reopen()
+        results = inputs.new_results(self._ledger, ids, values, constraints, notes)
+        if len(results.ids):
+            with _Guard(self):
+                self._ledger.settle(results)
+                self._scheduler.settled(results.ids)
+                if self._writer:
+                    self._writer.log(self, "tell")
+            if self._reissue:
+                for id_ in results.ids.tolist():
+                    self._reissue.pop(id_, None)
+        self._commit()
+
+    def add(
+        self,
+        x: ArrayLike | dict[str, float] | Sequence[dict[str, float]],
+        values: Values,
+        constraints: ArrayLike | Sequence[ArrayLike | None] | None = None,
+    ) -> None:
+        """Give points `x` (k, D) that were evaluated elsewhere. They do not use the budget.
+
+        A point that history already holds with the same value is passed over.
+        """
+        self._reopen()
+        rows, values, constraints = inputs.new_additions(self._ledger, x, values, constraints)
+        if len(rows):
+            with _Guard(self):
+                ids = self._ledger.enter(rows, self.space.encode(rows), added=True)
+                self._ledger.settle(Results(ids, values, constraints, {}))
+                self._scheduler.disown(ids)
+                if self._writer:
+                    self._writer.log(self, "add")
+        self._commit()
+
+    def optima(self, within: float | None = None) -> list[Optimum]:
+        """One feasible entry a basin, best first; `within` keeps those that close to the best."""
+        if within is not None and not within >= 0:
+            raise ValueError(f"within must be a distance in value, at least 0, got {within!r}")
+        ledger = self._ledger
+        if ledger.best is None:
+            return []
+        unseen = np.union1d(self._scheduler.unseen(), [ledger.best])
+        found = self._basins(Candidates.of(ledger.points[unseen], ledger.costs[unseen])).ranked()
+        if within is not None:
+            found = found.take(found.costs - found.costs[0] <= within)
+        optima: dict[bytes, Optimum] = {}
+        keys = point_keys(self.space.decode(found.points))
+        for key, point, cost, converged in zip(keys, *found, strict=True):
+            if key not in optima:
+                optima[key] = self._optimum(ledger.find(key, point, cost), bool(converged))
+        return list(optima.values())
+
+    @property
+    def best(self) -> Optimum | None:
+        """The best feasible result so far. Only `optima` knows whether it has converged."""
+        return None if self._ledger.best is None else self._optimum(self._ledger.best, False)
+
+    @property
+    def stop_reason(self) -> str | None:
+        """Why the study is done, or None while it is not."""
+        if self._budget is not None and self.evaluations >= self._budget:
+            return "the budget is spent"
+        if self._ledger.results == self._ledger.size and self._scheduler.exhausted:
+            return "every point of the space has been evaluated"
+        return None
+
+    @property
+    def done(self) -> bool:
+        return self.stop_reason is not None
+
+    @property
+    def budget(self) -> int | None:
+        """The most evaluations to hand out. Raise it to go on with a finished study."""
+        return self._budget
+
+    @budget.setter
+    def budget(self, budget: int | None) -> None:
+        self._reopen()
+        least = self._ledger.issued
+        self._budget = None if budget is None else inputs.whole_number("budget", budget, least)
+        self._commit()
+
+    @property
+    def evaluations(self) -> int:
+        """How many results have been told, failures included and added points not."""
+        return self._ledger.results - self._ledger.additions
+
+    @property
+    def failures(self) -> int:
+        """How many of the `evaluations` failed."""
+        return self._ledger.failures
+
+    @property
+    def pending(self) -> tuple[int, ...]:
+        """The ids that were handed out and have no result yet."""
+        return tuple(self._ledger.pending().tolist())
+
+    @property
+    def history(self) -> History:
+        return self._ledger.history()
+
+    def candidates(self, ids: ArrayLike) -> Batch:
+        """The candidates that were handed out under `ids`."""
+        known = inputs.known_ids(self._ledger, ids)
+        return Batch(known, self._ledger.x[known], self.space)
+
+    def reissue(self, ids: ArrayLike) -> None:
+        """Make `ask` hand out these pending ids again first, and no others."""
+        known = inputs.known_ids(self._ledger, ids)
+        self._reissue = dict.fromkeys(known[np.isnan(self._ledger.costs[known])].tolist())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole study to `path`, replacing a study file that is there."""
+        if self._writer and self._writer.writes_to(Path(path)):
+            self._writer.commit(self, snapshot=True)
+        else:
+            write_study(self, Path(path))
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Let all the calls inside reach the store in one commit, at the end."""
+        self._transactions += 1
+        try:
+            yield
+        finally:
+            self._transactions -= 1
+            self._commit()
+
+    def close(self) -> None:
+        """Release the store for another writer. A later change opens it again."""
+        if self._writer:
+            self._writer.close(self)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        spent = f"{self.evaluations}" + ("" if self._budget is None else f" of {self._budget}")
+        best = f", best {self.best.value:.6g}" if self.best else ""
+        return f"<{type(self).__name__}: {len(self.space)} parameters, {spent} evaluations{best}>"
+
+    def _definition(self) -> Definition:
+        options = self.options.model_dump(mode="json", exclude_unset=True)
+        parameters = self.space.parameters
+        return Definition(
+            self.study_id, self.name, parameters, options, self.seed, self.maximize, self.noisy
+        )
+
+    def _use(self, ledger: Ledger) -> None:
+        self._ledger, self._evaluated = ledger, Evaluated(ledger)
+
+    def _restart(self) -> None:
+        """Start the algorithm afresh, warm with every candidate in the ledger."""
+        self._state = self._start()
+        self._scheduler = Scheduler(self, self._ledger, self.noisy)
+        self._scheduler.disown(np.arange(self._ledger.size))
+        if self._writer:
+            self._writer.owes_snapshot = True
+
+    def _optimum(self, id_: int, converged: bool) -> Optimum:
+        x = self._ledger.x[id_].copy()
+        return Optimum(x, self.space.params(x), float(self._ledger.values[id_]), converged)
+
+    def _reopen(self) -> None:
+        if self._writer and self._writer.closed:
+            again = list(self._reissue)
+            resume.attach(self, self._writer.file)
+            self.reissue(again)
+
+    def _commit(self) -> None:
+        if self._writer and not self._transactions and not self._writer.closed:
+            self._writer.commit(self)
+
+
+class _Guard:
+    """Ctrl-C inside an algorithm leaves its state half changed; this rebuilds it from results."""
+
+    def __init__(self, optimizer: Optimizer) -> None:
+        self._optimizer = optimizer
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
+        if kind is not None:
+            self._optimizer._restart()

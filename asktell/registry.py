@@ -1,0 +1,52 @@
+"""The algorithms by name, and the ways to get an optimiser from a name or a file."""
+
+import os
+from collections.abc import Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from asktell import algorithms
+from asktell.optimizer import Optimizer
+from asktell.space import SpaceLike
+from asktell.store import resume
+from asktell.store.errors import StoreError
+from asktell.store.reader import read_definition, read_study
+
+ALGORITHMS: Mapping[str, type[Optimizer]] = MappingProxyType(
+    {cls.name: cls for cls in (getattr(algorithms, name) for name in algorithms.__all__)}
+)
+
+
+def create(name: str, space: SpaceLike, **arguments: Any) -> Optimizer:
+    """The optimiser that `ALGORITHMS` has under `name`, given the arguments of `Optimizer`."""
+    key = str(name).lower()
+    if key not in ALGORITHMS:
+        close = get_close_matches(key, ALGORITHMS, n=1)
+        hint = f'did you mean "{close[0]}"? ' if close else ""
+        raise ValueError(f'unknown algorithm "{name}"; {hint}there are: {", ".join(ALGORITHMS)}')
+    return ALGORITHMS[key](space, **arguments)
+
+
+def load(path: str | os.PathLike[str], reissue: bool = True, *, attach: bool = False) -> Optimizer:
+    """The study in a file, ready to go on.
+
+    Args:
+        reissue: Whether `ask` first hands out the pending ids again. They can be told either way.
+        attach: Whether to keep the file up to date, as `store=` does. If not, the result is a
+            copy in memory, and the file may meanwhile have another writer.
+    """
+    file = Path(path)
+    definition = read_definition(file)
+    try:
+        optimizer = create(definition.algorithm, definition.parameters, **definition.arguments())
+    except (ValueError, TypeError) as error:
+        raise StoreError(f'"{file}" defines a study that cannot be run: {error}') from None
+    if attach:
+        resume.attach(optimizer, file)
+    else:
+        resume.restore(optimizer, read_study(file))
+    if not reissue:
+        optimizer.reissue(())
+    return optimizer

@@ -1,0 +1,1 @@
+"""Resumable local searches: small records, each with its own `ask` and `tell`."""

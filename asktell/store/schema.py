@@ -1,0 +1,35 @@
+"""The tables of a study file. docs/study-file.md describes them."""
+
+APPLICATION_ID = int.from_bytes(b"AskT", "big")
+FORMAT_VERSION = 1
+BUSY_SECONDS = 60.0
+"""How long to wait for SQLite's own locks, which readers and the writer hold only briefly."""
+
+
+def coordinate_columns(count: int) -> list[str]:
+    """Columns go by position, so that no name of the user's is ever part of a query."""
+    return [f"x{position}" for position in range(count)]
+
+
+def creation_script(parameters: int) -> str:
+    coordinates = ", ".join(f"{name} REAL NOT NULL" for name in coordinate_columns(parameters))
+    return f"""
+        PRAGMA application_id = {APPLICATION_ID};
+        PRAGMA user_version = {FORMAT_VERSION};
+        CREATE TABLE study (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+        CREATE TABLE parameters (
+            position INTEGER PRIMARY KEY, name TEXT NOT NULL, kind TEXT NOT NULL,
+            low REAL NOT NULL, high REAL NOT NULL);
+        CREATE TABLE candidates (
+            id INTEGER PRIMARY KEY, added INTEGER NOT NULL, asked_at REAL NOT NULL,
+            unit BLOB NOT NULL, {coordinates});
+        CREATE TABLE results (
+            arrival INTEGER PRIMARY KEY, id INTEGER NOT NULL REFERENCES candidates,
+            value REAL, told_at REAL NOT NULL, constraints TEXT,
+            error TEXT, info TEXT, worker TEXT, seconds REAL);
+        CREATE TABLE journal (
+            step INTEGER PRIMARY KEY, call TEXT NOT NULL, wanted INTEGER, budget INTEGER,
+            candidates INTEGER NOT NULL, results INTEGER NOT NULL);
+        CREATE TABLE snapshot (
+            candidates INTEGER NOT NULL, results INTEGER NOT NULL, state BLOB NOT NULL);
+    """

@@ -1,0 +1,79 @@
+"""What an optimiser hands to its user: batches, optima and history."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from asktell.arrays import Floats, Indices, Mask
+from asktell.space import Space
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Candidates to evaluate: `ids` (k,) and `x` (k, D) in the user's units."""
+
+    ids: Indices
+    x: Floats
+    _space: Space = field(repr=False)
+
+    @cached_property
+    def params(self) -> list[dict[str, float | int]]:
+        """Each row of `x` as a dict by parameter name."""
+        return [self._space.params(row) for row in self.x]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The best evaluated point of one basin. `converged` says a local search finished there."""
+
+    x: Floats = field(repr=False)
+    params: dict[str, float | int]
+    value: float
+    converged: bool
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Optimum):
+            return NotImplemented
+        mine = (self.params, self.value, self.converged)
+        return mine == (other.params, other.value, other.converged)
+
+    def __hash__(self) -> int:
+        return hash((*self.params.values(), self.value))
+
+
+@dataclass(frozen=True)
+class Note:
+    """What is worth keeping about a result besides its value. `info` must fit in JSON."""
+
+    error: str | None = None
+    info: dict[str, Any] | None = None
+    worker: str | None = None
+    seconds: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Every result, told or added, in order of id. Each array has one row a result."""
+
+    ids: Indices
+    x: Floats
+    values: Floats
+    """NaN where the evaluation failed."""
+    constraints: Floats
+    """(k, m); NaN where none were given."""
+    feasible: Mask
+    """True where the evaluation succeeded and broke no constraint."""
+    added: Mask
+    asked_at: Floats
+    """Seconds since the epoch, as is `told_at`."""
+    told_at: Floats
+    notes: dict[int, Note]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        return f"<History of {len(self)} results>"
