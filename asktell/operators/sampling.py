@@ -1,0 +1,11 @@
+"""Ways to spread points over the unit cube."""
+
+import numpy as np
+
+from asktell.arrays import Points
+
+
+def latin_hypercube(rng: np.random.Generator, count: int, dimension: int) -> Points:
+    """(count, dimension) points, one in each of `count` equal slices of every axis."""
+    slices = rng.permuted(np.tile(np.arange(count)[:, None], dimension), axis=0)
+    return (slices + rng.random((count, dimension))) / count
