@@ -1,0 +1,89 @@
+"""One client socket, which resends a request until the server answers it."""
+
+import logging
+import math
+import time
+from typing import Self
+
+import zmq
+
+from bridge import endpoints, wire
+from bridge.wire import Message, ProtocolError
+
+log = logging.getLogger(__name__)
+
+RESEND = 1.0  # seconds; a ROUTER drops replies silently, and a killed server drops requests
+QUIET = 10.0  # seconds without an answer before the user is told
+POLL_MS = 100  # pyzmq retries an interrupted call, so never block for long
+
+
+class Connection:
+    """Requests to one server, from one thread. Each carries `study` once that is known."""
+
+    def __init__(self, endpoint: str, worker: str, study: str | None = None) -> None:
+        endpoints.check_connect(endpoint)
+        self.endpoint = endpoint
+        self.worker = worker
+        self.study = study
+        self._serial = 0
+        self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.DEALER)
+        self._socket.linger = 0
+        self._socket.immediate = True  # queue nothing for a server that is not there
+        self._socket.ipv6 = endpoints.is_ipv6(endpoint)
+        try:
+            self._socket.connect(endpoint)
+        except zmq.ZMQError as error:
+            self.close()
+            reason = zmq.strerror(error.errno or 0)
+            raise ValueError(f"cannot connect to {endpoint}: {reason}") from None
+
+    def request(self, op: str, timeout: float | None, **fields: object) -> Message:
+        """The server's reply; or ProtocolError, or TimeoutError after `timeout` seconds."""
+        body = wire.encode({"op": op, "study": self.study, "worker": self.worker, **fields})
+        if len(body) > wire.MAX_MESSAGE:
+            raise ProtocolError("too_large", f"a request holds at most {wire.MAX_MESSAGE} bytes")
+        self._serial += 1
+        tag = self._serial.to_bytes(8)  # echoed, so that an old reply is not taken for this one
+        started = resend_at = time.monotonic()
+        deadline = started + (math.inf if timeout is None else timeout)
+        trouble, warned = f"no answer from {self.endpoint}", False
+        while (now := time.monotonic()) < deadline:
+            if not warned and now - started > QUIET:
+                log.warning("%s; still trying.", trouble)
+                warned = True
+            if now >= resend_at:
+                if not self._send([tag, body]):
+                    continue
+                resend_at = time.monotonic() + RESEND
+            reply = self._receive(tag)
+            if reply is None:
+                continue
+            if reply.get("status") != "error":
+                return reply
+            if reply["code"] != "storage":
+                raise ProtocolError(reply["code"], wire.printable(reply["message"]))
+            trouble = f"{self.endpoint} cannot save: {wire.printable(reply['message'])}"
+        raise TimeoutError(f"{trouble} (tried for {timeout:g} seconds)")
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _send(self, frames: list[bytes]) -> bool:
+        try:
+            self._socket.send_multipart(frames, zmq.NOBLOCK)
+        except zmq.Again:
+            self._socket.poll(POLL_MS, zmq.POLLOUT)
+            return False
+        return True
+
+    def _receive(self, tag: bytes) -> Message | None:
+        if not self._socket.poll(POLL_MS):
+            return None
+        *envelope, body = self._socket.recv_multipart()
+        return wire.decode(body) if envelope == [tag] else None

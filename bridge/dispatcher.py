@@ -1,0 +1,254 @@
+"""The server's logic, with no socket and no clock: requests and times in, replies out."""
+
+from collections import OrderedDict
+from dataclasses import asdict, dataclass
+
+import asktell
+from bridge import protocol
+from bridge.leases import MAX_TRIES, Leases
+from bridge.protocol import Result
+from bridge.watchdog import Watchdog
+from bridge.wire import PROTOCOL, Message, ProtocolError
+
+RECLAIM = 5.0  # seconds after a restart for running workers to reconnect and renew
+PRESENCE = 5.0  # seconds for which a silent worker with no lease still counts as present
+TICKETS = 20_000  # asks remembered, so that a resent one gets the same answer
+POLL_INTERVAL = 0.002  # seconds between asks from all waiting workers together
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A study at a glance."""
+
+    evaluations: int
+    budget: int | None
+    best: float | None
+    failures: int
+    pending: int
+    workers: int
+    done: bool = False
+
+
+class Dispatcher:
+    """Leases an optimiser's candidates to workers and tells it their results.
+
+    Ids already pending may still be running, so they keep one lease. After `reclaim` seconds,
+    those that nobody has renewed may go to a worker that would otherwise be idle.
+    """
+
+    def __init__(
+        self, optimizer: asktell.Optimizer, lease: float, now: float, reclaim: float = RECLAIM
+    ) -> None:
+        self._optimizer = optimizer
+        self._leases = Leases(lease)
+        self._watchdog = Watchdog(optimizer.budget)
+        self._tickets: OrderedDict[str, list[int]] = OrderedDict()
+        self._last_seen: dict[str, float] = {}
+        self._reclaimed_at = now + reclaim
+        self._optima: tuple[object, list[Message]] = (None, [])
+        self.aborted: str | None = None
+        """Why the study was stopped early, if it was."""
+        optimizer.reissue(())
+        self._leases.grant(optimizer.pending, None, now)
+        if not reclaim:
+            self._leases.revoke(optimizer.pending, lost=False)
+
+    @property
+    def done(self) -> bool:
+        return self.aborted is not None or self._optimizer.done
+
+    def handle(self, request: protocol.Request, peer: str, now: float) -> Message:
+        """Answer a request. `peer` stands in for the name of a worker that gives none."""
+        try:
+            if request.study not in (None, self._optimizer.study_id):
+                raise ProtocolError(
+                    "wrong_study",
+                    f"this server runs study {self._optimizer.study_id}, not {request.study}",
+                )
+            return self._route(request, request.worker or peer, now)
+        except ProtocolError as error:
+            return error.reply()
+
+    def advance(self, now: float) -> None:
+        """Let time pass. Call it after the waiting requests, which may renew or settle leases."""
+        self._leases.expire(now)
+        error = f"{MAX_TRIES} workers in turn died or let their lease run out on this point"
+        if given_up := self._leases.given_up():
+            self._record([Result(id=id_, error=error) for id_ in given_up], None)
+        # Crashes are often quicker than good runs, so those still running get their say.
+        if self._watchdog.alarmed and not self._leases.holders():
+            self.aborted = self.aborted or self._watchdog.verdict
+
+    def postpone(self, seconds: float) -> None:
+        """Do not count a time in which the server was not listening against any worker."""
+        self._leases.postpone(seconds)
+        self._reclaimed_at += seconds
+
+    def drop(self, worker: str, *, crashed: bool) -> None:
+        """Free the candidates of a worker that is known to have gone."""
+        self._leases.revoke(self._leases.held_by(worker), lost=crashed)
+        self._last_seen.pop(worker, None)
+
+    def withdraw(self, request: protocol.Ask | protocol.Tell, reply: Message) -> None:
+        """Take back the candidates of a reply that will not be sent."""
+        self._leases.revoke([each["id"] for each in reply.get("candidates", ())], lost=False)
+        if request.ticket is not None:
+            self._tickets.pop(request.ticket, None)
+
+    def progress(self, now: float) -> Progress:
+        optimizer = self._optimizer
+        self._last_seen = {name: at for name, at in self._last_seen.items() if now - at < PRESENCE}
+        best = optimizer.best
+        return Progress(
+            evaluations=optimizer.evaluations,
+            budget=optimizer.budget,
+            best=None if best is None else float(best.value),
+            failures=optimizer.failures,
+            pending=len(self._leases),
+            workers=len(self._leases.holders().union(self._last_seen)),
+            done=self.done,
+        )
+
+    def _route(self, request: protocol.Request, worker: str, now: float) -> Message:
+        match request:
+            case protocol.Ask():
+                return self._ask(request, worker, now)
+            case protocol.Tell():
+                return self._tell(request, worker, now)
+            case protocol.Renew():
+                return self._renew(request, worker, now)
+            case protocol.Release():
+                return self._release(request, worker)
+            case protocol.Status():
+                return self._ok(**asdict(self.progress(now)))
+            case protocol.Optima():
+                return self._ok(optima=self._list_optima(request.within))
+        return self._hello()
+
+    def _ok(self, **fields: object) -> Message:
+        return {"status": "ok", "study": self._optimizer.study_id, **fields}
+
+    def _hello(self) -> Message:
+        space = self._optimizer.space
+        return self._ok(
+            protocol=PROTOCOL,
+            names=list(space.names),
+            low=space.low.tolist(),
+            high=space.high.tolist(),
+            integer=[isinstance(each, asktell.Integer) for each in space.parameters.values()],
+            maximize=self._optimizer.maximize,
+            lease=self._leases.duration,
+        )
+
+    def _ask(self, request: protocol.Ask, worker: str, now: float) -> Message:
+        if candidates := self._hand_out(request.n, request.ticket, worker, now):
+            return self._ok(candidates=candidates, lease=self._leases.duration)
+        if self.done:
+            return {"status": "done"}
+        pause = min(max(POLL_INTERVAL * len(self._last_seen), 0.02), 1.0)
+        return {"status": "wait", "retry_after": pause}
+
+    def _tell(self, request: protocol.Tell, worker: str, now: float) -> Message:
+        self._check_known([result.id for result in request.results])
+        first = {result.id: result for result in reversed(request.results)}
+        ids = list(dict.fromkeys(result.id for result in request.results))
+        if fresh := [first[id_] for id_ in ids if id_ in self._leases]:
+            self._record(fresh, request.worker)
+        reply = self._ok(accepted=ids)
+        if request.n is not None:
+            reply["candidates"] = self._hand_out(request.n, request.ticket, worker, now)
+            reply["lease"] = self._leases.duration
+        return reply
+
+    def _renew(self, request: protocol.Renew, worker: str, now: float) -> Message:
+        self._check_known(request.ids)
+        renewed = []
+        for id_ in request.ids:
+            holder = self._leases.holder(id_)
+            if id_ in self._leases and _may_act(request, holder):
+                self._leases.grant([id_], holder or worker, now)
+                renewed.append(id_)
+        return self._ok(renewed=renewed, lease=self._leases.duration, done=self.done)
+
+    def _release(self, request: protocol.Release, worker: str) -> Message:
+        if request.ids is None:
+            self.drop(worker, crashed=False)
+        else:
+            self._check_known(request.ids)
+            own = [id_ for id_ in request.ids if _may_act(request, self._leases.holder(id_))]
+            self._leases.revoke(own, lost=False)
+        return self._ok()
+
+    def _check_known(self, ids: list[int]) -> None:
+        if settled := [id_ for id_ in ids if id_ not in self._leases]:
+            try:
+                self._optimizer.candidates(settled)
+            except ValueError as error:
+                raise ProtocolError("unknown_id", str(error)) from None
+
+    def _record(self, results: list[Result], worker: str | None) -> None:
+        limits = [result.constraints for result in results]
+        notes = [
+            asktell.Note(error=each.error, info=each.info, worker=worker, seconds=each.seconds)
+            for each in results
+        ]
+        try:
+            self._optimizer.tell(
+                [result.id for result in results],
+                [result.value for result in results],
+                limits if any(limits) else None,
+                notes=notes,
+            )
+        except asktell.StoreError:
+            raise
+        except ValueError as error:
+            raise ProtocolError("invalid", str(error)) from None
+        for result in results:
+            self._leases.settle(result.id)
+            self._watchdog.record(result.error)
+
+    def _hand_out(self, n: int, ticket: str | None, worker: str, now: float) -> list[Message]:
+        self._last_seen[worker] = now
+        if ticket is not None and ticket in self._tickets:
+            ids = [id_ for id_ in self._tickets[ticket] if self._leases.holder(id_) == worker]
+        else:
+            ids = self._choose(n, now)
+            if ticket is not None:
+                self._tickets[ticket] = ids
+                if len(self._tickets) > TICKETS:
+                    self._tickets.popitem(last=False)
+        if not ids:
+            return []
+        self._leases.grant(ids, worker, now)
+        points = self._optimizer.candidates(ids).x.tolist()
+        return [{"id": id_, "x": x} for id_, x in zip(ids, points, strict=True)]
+
+    def _choose(self, n: int, now: float) -> list[int]:
+        if self.done or self._watchdog.alarmed:
+            return []
+        ids = self._leases.queued(n)
+        if len(ids) < n:
+            ids += [int(id_) for id_ in self._optimizer.ask(n - len(ids)).ids]
+        if not ids and now >= self._reclaimed_at:
+            ids = self._leases.held_by(None)[:n]
+        return ids
+
+    def _list_optima(self, within: float | None) -> list[Message]:
+        key = (self._optimizer.evaluations, within)  # many may ask, and it can take a second
+        if self._optima[0] != key:
+            self._optima = (key, [_describe(each) for each in self._optimizer.optima(within)])
+        return self._optima[1]
+
+
+def _may_act(request: protocol.Request, holder: str | None) -> bool:
+    """A worker that names itself cannot touch a lease that has passed to another."""
+    return request.worker is None or holder in (None, request.worker)
+
+
+def _describe(optimum: asktell.Optimum) -> Message:
+    return {
+        "x": optimum.x.tolist(),
+        "params": dict(optimum.params),
+        "value": float(optimum.value),
+        "converged": bool(optimum.converged),
+    }

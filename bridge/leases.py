@@ -1,0 +1,90 @@
+"""Who is evaluating which candidate, and until when. The caller supplies the time."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+# Losing this many workers in a row to one point is no accident, even on an unsteady cluster.
+MAX_TRIES = 4
+
+
+@dataclass(slots=True)
+class Lease:
+    worker: str | None  # None: handed out before a restart, and not claimed since
+    deadline: float
+
+
+class Leases:
+    """Every pending id, in one of three places: leased, queued for a worker, or given up."""
+
+    def __init__(self, duration: float) -> None:
+        self.duration = duration
+        self._leased: dict[int, Lease] = {}
+        self._queued: dict[int, None] = {}  # an ordered set
+        self._given_up: set[int] = set()
+        self._tries: Counter[int] = Counter()
+        self._first_deadline = math.inf  # never later than the true one; saves a scan
+
+    def __contains__(self, id_: int) -> bool:
+        return id_ in self._leased or id_ in self._queued or id_ in self._given_up
+
+    def __len__(self) -> int:
+        return len(self._leased) + len(self._queued) + len(self._given_up)
+
+    def holder(self, id_: int) -> str | None:
+        lease = self._leased.get(id_)
+        return lease.worker if lease else None
+
+    def holders(self) -> set[str]:
+        return {lease.worker for lease in self._leased.values() if lease.worker is not None}
+
+    def held_by(self, worker: str | None) -> list[int]:
+        return [id_ for id_, lease in self._leased.items() if lease.worker == worker]
+
+    def queued(self, n: int) -> list[int]:
+        return list(islice(self._queued, n))
+
+    def given_up(self) -> list[int]:
+        return sorted(self._given_up)
+
+    def grant(self, ids: Iterable[int], worker: str | None, now: float) -> None:
+        deadline = now + self.duration
+        self._first_deadline = min(self._first_deadline, deadline)
+        for id_ in ids:
+            self._queued.pop(id_, None)
+            self._given_up.discard(id_)
+            self._leased[id_] = Lease(worker, deadline)
+
+    def revoke(self, ids: Iterable[int], *, lost: bool) -> None:
+        """Queue leased ids again. `lost` says that their worker vanished, which costs a try."""
+        for id_ in ids:
+            lease = self._leased.pop(id_, None)
+            if lease is None:
+                continue
+            if lost and lease.worker is not None:
+                self._tries[id_] += 1
+            if self._tries[id_] >= MAX_TRIES:
+                self._given_up.add(id_)
+            else:
+                self._queued[id_] = None
+
+    def settle(self, id_: int) -> None:
+        """Forget an id that has its result."""
+        self._leased.pop(id_, None)
+        self._queued.pop(id_, None)
+        self._given_up.discard(id_)
+        self._tries.pop(id_, None)
+
+    def expire(self, now: float) -> None:
+        if now < self._first_deadline:
+            return
+        overdue = [id_ for id_, lease in self._leased.items() if lease.deadline <= now]
+        self.revoke(overdue, lost=True)
+        deadlines = (lease.deadline for lease in self._leased.values())
+        self._first_deadline = min(deadlines, default=math.inf)
+
+    def postpone(self, seconds: float) -> None:
+        for lease in self._leased.values():
+            lease.deadline += seconds

@@ -1,0 +1,154 @@
+"""The requests of wire protocol 1, read as leniently as other languages need and no more."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
+
+from bridge import wire
+from bridge.wire import ProtocolError
+
+
+def _whole(value: object) -> object:
+    """MATLAB and R have no integers to speak of."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _listed(value: object) -> object:
+    """MATLAB and R write a one-element array as its element."""
+    return value if isinstance(value, list) else [value]
+
+
+def _text(value: object) -> object:
+    return wire.printable(value) if isinstance(value, str | bytes) else value
+
+
+def _name(value: object) -> object:
+    """A rank or a process id is a fair name for a worker."""
+    return str(value) if type(value) is int else _text(value)
+
+
+def _error(value: object) -> object:
+    return wire.clip_error(value) if isinstance(value, str | bytes) else value
+
+
+Whole = Annotated[int, Field(strict=True, ge=0), BeforeValidator(_whole)]
+Id = Annotated[Whole, Field(le=wire.MAX_ID)]
+Ids = Annotated[
+    list[Id], Field(max_length=wire.MAX_BATCH, fail_fast=True), BeforeValidator(_listed)
+]
+Number = Annotated[float, Field(strict=True)]  # takes an integer, but no boolean or string
+Name = Annotated[str, Field(max_length=wire.MAX_NAME), BeforeValidator(_name)]
+Constraints = Annotated[
+    list[Number | None],
+    Field(max_length=wire.MAX_CONSTRAINTS, fail_fast=True),
+    BeforeValidator(_listed),
+]
+
+
+class _Map(BaseModel):
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_blanks(cls, fields: object) -> object:
+        """Languages with fixed records send an unset field as null, "" or []."""
+        if not isinstance(fields, dict):
+            return fields
+        kept = {key: value for key, value in fields.items() if value not in (None, "", [])}
+        # A blank is meant in these: a failure, and lists with nothing in them.
+        meant = {"value": None, "ids": [], "results": []}
+        return {key: blank for key, blank in meant.items() if key in fields} | kept
+
+
+class Result(_Map):
+    """One evaluation. Once read, it has either a finite `value` or an `error`."""
+
+    id: Id
+    value: Number | None = None
+    error: Annotated[str, BeforeValidator(_error)] | None = None
+    constraints: Constraints | None = None
+    info: Annotated[dict[str, Any], BeforeValidator(wire.plain_info)] | None = None
+    seconds: Annotated[Number, Field(ge=0, allow_inf_nan=False)] | None = None
+
+    @model_validator(mode="after")
+    def _value_or_error(self) -> Self:
+        if self.error is None:
+            if "value" not in self.model_fields_set:
+                raise ValueError('needs a "value" or an "error"')
+            if self.value is None or not math.isfinite(self.value):
+                self.error = f"the value was {'null' if self.value is None else self.value}"
+            elif any(limit is None or math.isnan(limit) for limit in self.constraints or ()):
+                self.error = "a constraint was not a number"
+        if self.error is not None:
+            self.value = self.constraints = None
+        return self
+
+
+class Request(_Map):
+    """What any request may carry. Unknown fields are ignored, so that clients can be newer."""
+
+    study: Name | None = None
+    worker: Name | None = None
+
+
+class Hello(Request):
+    pass
+
+
+class Ask(Request):
+    n: Annotated[Whole, Field(ge=1, le=wire.MAX_BATCH)] = 1
+    ticket: Name | None = None
+
+
+class Tell(Request):
+    results: Annotated[
+        list[Result], Field(max_length=wire.MAX_BATCH, fail_fast=True), BeforeValidator(_listed)
+    ]
+    n: Annotated[Whole, Field(le=wire.MAX_BATCH)] | None = None
+    ticket: Name | None = None
+
+
+class Renew(Request):
+    ids: Ids
+
+
+class Release(Request):
+    ids: Ids | None = None
+
+
+class Status(Request):
+    pass
+
+
+class Optima(Request):
+    within: Annotated[Number, Field(ge=0)] | None = None
+
+
+REQUESTS: dict[str, type[Request]] = {
+    kind.__name__.lower(): kind for kind in (Hello, Ask, Tell, Renew, Release, Status, Optima)
+}
+
+
+def parse(body: bytes) -> Request:
+    """Read a request, or raise the ProtocolError to answer it with."""
+    if len(body) > wire.MAX_MESSAGE:
+        raise ProtocolError(
+            "too_large", f"the body has {len(body)} bytes; the limit is {wire.MAX_MESSAGE}"
+        )
+    message = wire.decode(body)
+    op = _text(message.get("op"))
+    if not isinstance(op, str) or op not in REQUESTS:
+        got = repr(op[:40]) if isinstance(op, str) else "no text"
+        raise ProtocolError("unknown_op", f'"op" must be one of {", ".join(REQUESTS)}; got {got}')
+    try:
+        return REQUESTS[op].model_validate(message)
+    except ValidationError as error:
+        raise _refusal(op, error) from None
+
+
+def _refusal(op: str, error: ValidationError) -> ProtocolError:
+    first = error.errors(include_url=False, include_input=False)[0]
+    place = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in first["loc"])
+    past_limit = first["type"] in {"too_long", "string_too_long", "less_than_equal"}
+    past_limit |= isinstance(first.get("ctx", {}).get("error"), ProtocolError)
+    reason = first["msg"].removeprefix("Value error, ")
+    return ProtocolError("too_large" if past_limit else "invalid", f"{op}{place}: {reason}")

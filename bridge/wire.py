@@ -1,0 +1,116 @@
+"""Wire protocol 1 as bytes: its two encodings, its limits and its error codes."""
+
+import codecs
+import json
+import math
+import re
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import msgpack
+
+PROTOCOL = 1
+MAX_MESSAGE = 4 * 2**20  # bytes in a request's body
+MAX_BATCH = 10_000  # candidates, results or ids in a request
+MAX_CONSTRAINTS = 1_000
+MAX_ID = 2**53 - 1  # the last integer that JavaScript and MATLAB hold exactly
+MAX_NAME = 200  # characters in a worker's name, a study token or a ticket
+MAX_ERROR = 4_000  # characters kept of a simulator's error
+MAX_INFO = 64 * 2**10  # bytes in a result's `info`, as JSON
+MAX_DEPTH = 16  # levels of nesting in `info`
+
+Message = dict[str, Any]
+Code = Literal[
+    "malformed", "unknown_op", "invalid", "too_large", "wrong_study", "unknown_id", "storage"
+]
+
+# Terminal controls (tab and newline apart), and the lone surrogates that UTF-8 cannot hold.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+class ProtocolError(ValueError):
+    """A request that the server refused; `code` says why."""
+
+    def __init__(self, code: Code, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
+
+    def reply(self) -> Message:
+        return {"status": "error", "code": self.code, "message": printable(self.message)}
+
+
+def is_json(body: bytes) -> bool:
+    """No msgpack map starts with a brace, white space or a byte order mark."""
+    return body[:64].removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{")
+
+
+def encode(message: Message, *, as_json: bool = False) -> bytes:
+    return json.dumps(message).encode() if as_json else bytes(msgpack.packb(message))
+
+
+def decode(body: bytes) -> Message:
+    """Read one map in either encoding. Text that is not UTF-8 is kept as far as it can be."""
+    try:
+        if is_json(body):
+            # C programs often send a string's closing NUL, and leave newlines unescaped.
+            message = json.loads(body.rstrip(b"\0").decode("utf-8-sig", "replace"), strict=False)
+        else:
+            message = msgpack.unpackb(body, unicode_errors="replace")
+    except (ValueError, RecursionError) as error:
+        kind = "JSON" if is_json(body) else "msgpack"
+        reason = str(error) or type(error).__name__
+        raise ProtocolError("malformed", f"the body is not one {kind} map: {reason}") from None
+    if not isinstance(message, dict):
+        raise ProtocolError("malformed", f"the body must be a map, got {type(message).__name__}")
+    return message
+
+
+def printable(text: str | bytes) -> str:
+    """Text from another program, made safe to store and to show on a terminal."""
+    if isinstance(text, bytes):
+        text = text.decode(errors="replace")
+    return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n"))
+
+
+def clip_error(text: str | bytes) -> str:
+    """Shorten an error from the middle: its start says what failed and its end says why."""
+    text, gap = printable(text), "\n[...]\n"
+    if len(text) <= MAX_ERROR:
+        return text
+    head = MAX_ERROR // 4
+    return text[:head] + gap + text[head + len(gap) - MAX_ERROR :]
+
+
+def plain_info(info: object) -> dict[str, Any]:
+    """A result's `info` as strict JSON can hold it, or a ValueError."""
+    if not isinstance(info, Mapping):
+        raise ValueError(f"must be a map, got {type(info).__name__}")
+    plain: dict[str, Any] = _plain(info, MAX_DEPTH)
+    if (size := len(json.dumps(plain))) > MAX_INFO:
+        raise ProtocolError("too_large", f"takes {size} bytes as JSON; the limit is {MAX_INFO}")
+    return plain
+
+
+def _plain(item: object, levels: int) -> Any:
+    match item:
+        case None | bool():
+            return item
+        case int():
+            return item if -(2**63) <= item < 2**63 else str(item)
+        case float():
+            return float(item) if math.isfinite(item) else None
+        case str() | bytes():
+            return printable(item)
+        case Mapping() | list() | tuple() if levels == 0:
+            raise ProtocolError("too_large", f"is nested more than {MAX_DEPTH} levels deep")
+        case Mapping():
+            return {str(_plain(key, 1)): _plain(value, levels - 1) for key, value in item.items()}
+        case list() | tuple():
+            return [_plain(value, levels - 1) for value in item]
+    if hasattr(item, "tolist") and type(plain := item.tolist()) is not type(item):  # NumPy
+        return _plain(plain, levels)
+    raise ValueError(f"cannot hold a {type(item).__name__}")

@@ -1,0 +1,164 @@
+"""A worker: ask, evaluate, tell, until the study is done."""
+
+import logging
+import signal
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import closing, suppress
+from typing import Any
+
+from bridge import endpoints, wire
+from bridge.outcome import Evaluator, Outcome
+from bridge.signals import handling
+from bridge.tenant import PARTING, Tenant
+from bridge.wire import Message, ProtocolError
+
+log = logging.getLogger(__name__)
+
+
+class Worker:
+    """Evaluates a server's candidates, one at a time, in the thread that calls `run`.
+
+    It may start before the server and outlives the server's restarts: it waits `timeout` seconds
+    for each answer, by default for ever. `name` is stored with its results and must be unique.
+    """
+
+    def __init__(
+        self,
+        endpoint: str,
+        evaluator: Evaluator,
+        *,
+        name: str | None = None,
+        timeout: float | None = None,
+    ) -> None:
+        endpoints.check_connect(endpoint)
+        self._endpoint = endpoint
+        self._evaluator = evaluator
+        self._name = name
+        self._timeout = timeout
+        self._unsent: Message | None = None
+
+    def run(self) -> int:
+        """Work until the study is done, and return the number of evaluations made.
+
+        Ctrl-C and SIGTERM hand the candidate back, then raise KeyboardInterrupt and SystemExit.
+        Raises ProtocolError if the server turns out to run another study.
+        """
+        with (
+            handling(signal.SIGTERM, _terminate, replacing=signal.SIG_DFL),
+            closing(Tenant(self._endpoint, self._name, self._timeout)) as tenant,
+        ):
+            try:
+                return self._work(tenant)
+            finally:
+                if self._unsent is not None:
+                    tenant.timeout = PARTING
+                    with suppress(TimeoutError, ProtocolError):
+                        tenant.tell([self._unsent])
+                    self._unsent = None
+
+    def _work(self, tenant: Tenant) -> int:
+        evaluations = 0
+        candidates: list[Message] = []
+        while not tenant.done:
+            candidates = candidates or tenant.ask(1)
+            if not candidates:
+                time.sleep(tenant.retry_after)
+                continue
+            (candidate,) = candidates
+            self._unsent = self._evaluate(candidate["id"], tenant.params(candidate["x"]))
+            evaluations += 1
+            if not tenant.done:  # or the server may have left already
+                candidates = _deliver(tenant, self._unsent)
+                self._unsent = None
+        return evaluations
+
+    def _evaluate(self, id_: int, params: dict[str, float | int]) -> Message:
+        started = time.perf_counter()
+        try:
+            result = _fields(self._evaluator(id_, params))
+        except Exception as error:
+            result = {"error": wire.clip_error(_explain(error))}
+        return {"id": id_, "seconds": time.perf_counter() - started, **result}
+
+
+def work(
+    endpoint: str,
+    f: Callable[[Any], Any],
+    *,
+    name: str | None = None,
+    timeout: float | None = None,
+) -> int:
+    """Run a Worker around `f(x)`, where x is an array; return the number of evaluations made.
+
+    `f` returns a number or an Outcome. None, NaN or an exception is a failed evaluation.
+    """
+    return Worker(endpoint, function_evaluator(f), name=name, timeout=timeout).run()
+
+
+def function_evaluator(f: Callable[[Any], Any]) -> Evaluator:
+    import numpy as np  # only here: a worker around a command starts faster without it
+
+    def evaluate(id_: int, params: dict[str, float | int]) -> Outcome:
+        try:
+            answer = f(np.array(list(params.values()), dtype=float))
+        except SystemExit as request:
+            if isinstance(request, _Terminated):
+                raise
+            return Outcome(error=f"the function called sys.exit({request.code!r})")
+        return answer if isinstance(answer, Outcome) else Outcome(answer)
+
+    return evaluate
+
+
+class _Terminated(SystemExit):
+    """SIGTERM, as against an exit that the user's function asked for."""
+
+
+def _terminate() -> None:
+    raise _Terminated(128 + signal.SIGTERM)
+
+
+def _deliver(tenant: Tenant, result: Message) -> list[Message]:
+    try:
+        return tenant.tell([result], n=1)
+    except ProtocolError as error:
+        if error.code not in ("invalid", "too_large"):
+            raise
+        # Say, the wrong number of constraints. Leaving would pass the fault to the next worker.
+        reason = f"the value {result.get('value')} was refused: {error}"
+        return tenant.tell([{"id": result["id"], "error": reason}], n=1)
+
+
+def _fields(outcome: Outcome) -> Message:
+    fields: Message = {}
+    if outcome.error is not None or outcome.value is None:
+        fields["error"] = wire.clip_error(outcome.error or "the evaluation returned no value")
+    else:
+        fields["value"] = _number(outcome.value)
+        if outcome.constraints is not None:
+            fields["constraints"] = [_number(each) for each in outcome.constraints]
+    if outcome.info is not None:
+        try:
+            fields["info"] = wire.plain_info(outcome.info)
+        except ValueError as error:  # never worth losing the value for
+            log.warning("A result's info was left out: it %s.", error)
+    return fields
+
+
+def _number(value: Any) -> float:
+    if getattr(value, "size", None) == 1:
+        value = value.item()
+    if isinstance(value, bool) or not hasattr(value, "__float__") or getattr(value, "ndim", 0):
+        raise TypeError(f"the evaluation must return one number, got {value!r:.80}")
+    return float(value)
+
+
+def _explain(error: Exception) -> str:
+    """The exception first, for tables that show one line, then where the user's code raised it."""
+    frames = [
+        each for each in traceback.extract_tb(error.__traceback__) if each.filename != __file__
+    ]
+    lines = traceback.format_exception_only(error) + traceback.format_list(frames)
+    return "".join(lines).rstrip()
