@@ -1,0 +1,33 @@
+# Both targets set up .venv by themselves: they need only Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+# Small matrices gain nothing from BLAS threads, which only fight the other processes.
+export OPENBLAS_NUM_THREADS := 1
+export OMP_NUM_THREADS := 1
+
+.PHONY: demo test lint
+
+demo: .venv/installed
+	rm -f examples/coating/*.study examples/coating/*.study[.-]*
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/asktell run examples/coating/study.toml
+
+test: lint
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch .venv/installed $@

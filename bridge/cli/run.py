@@ -1,0 +1,54 @@
+"""`asktell run`: the server and local workers together."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+MOST_WORKERS = 512  # each holds a pipe and two sockets of the server's
+
+
+def run(
+    study_toml: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study to run.")],
+    workers: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=1,
+            max=MOST_WORKERS,
+            help="Evaluations at once; by default one for each core.",
+        ),
+    ] = None,
+) -> None:
+    """Run a study on this machine. Run it again and it resumes."""
+    from bridge.cli.pool import Pool
+    from bridge.cli.session import announce, conclude, conduct
+    from bridge.cli.work import simulator_of
+    from bridge.server import Server
+    from bridge.study import read_study
+
+    study = read_study(study_toml)
+    simulator = simulator_of(study, study_toml)
+    with study.open() as optimizer:
+        stopped_by = None
+        if not optimizer.done:
+            announce(optimizer, study.store)
+            with Server(optimizer) as server:
+                pool = Pool(server, simulator, workers or min(_cores(), MOST_WORKERS))
+                stopped_by = conduct(optimizer, server, pool)
+        conclude(optimizer, study.store, stopped_by)
+
+
+def local_worker() -> None:
+    """One worker process of `run`, which alone may start it."""
+    from bridge.cli.pool import follow_orders
+
+    follow_orders()
+
+
+def _cores() -> int:
+    """The cores that this process may use, which under a batch queue is not all of them."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

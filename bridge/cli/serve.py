@@ -1,0 +1,39 @@
+"""`asktell serve`: the server alone."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+# Fixed, so that workers find a restarted server; below the ports that the system hands out.
+DEFAULT_ENDPOINT = "tcp://127.0.0.1:5790"
+
+
+def serve(
+    study_toml: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study to serve.")],
+    bind: Annotated[
+        str, typer.Option(metavar="ENDPOINT", help="Where to listen; port * takes a free one.")
+    ] = DEFAULT_ENDPOINT,
+    lease: Annotated[
+        float,
+        typer.Option(metavar="SECONDS", help="How long a silent worker keeps its candidate."),
+    ] = 60.0,
+    insecure: Annotated[
+        bool,
+        typer.Option("--insecure", help="Allow an address that other machines can reach."),
+    ] = False,
+) -> None:
+    """Serve a study to workers. The first line printed is the endpoint."""
+    from bridge.cli.session import announce, conclude, conduct
+    from bridge.cli.text import printable
+    from bridge.server import Server
+    from bridge.study import read_study
+
+    study = read_study(study_toml)
+    with study.open() as optimizer:
+        # A finished study is served too, briefly: workers may be waiting to hear that it is done.
+        with Server(optimizer, bind, lease=lease, insecure=insecure) as server:
+            print(printable(server.endpoint), flush=True)
+            announce(optimizer, study.store)
+            stopped_by = conduct(optimizer, server)
+        conclude(optimizer, study.store, stopped_by)

@@ -1,0 +1,78 @@
+"""What `run` and `serve` share: serving with progress shown, stopping, and the last words."""
+
+import shlex
+import signal
+import sys
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+import typer
+
+from asktell import Optimizer
+from bridge.cli.pool import Pool
+from bridge.cli.progress import Display
+from bridge.cli.results import last_error
+from bridge.cli.tables import print_optima
+from bridge.cli.text import say, share
+from bridge.server import Progress, Server, StudyAborted
+from bridge.signals import handling
+
+MOST_ROWS = 30  # of the closing table: about a screenful
+SIGNAL_STATUS = 128  # plus the signal's number, as shells report it
+
+
+def conduct(optimizer: Optimizer, server: Server, pool: Pool | None = None) -> int | None:
+    """Serve until the study is done, or until a signal, whose number is then returned."""
+    received: list[int] = []
+
+    def stop(number: int) -> None:
+        received.append(number)
+        if pool is None:  # or the pool stops it, once the workers have had their last say
+            server.stop()
+
+    def tick(progress: Progress) -> None:
+        if pool is not None:
+            if received:
+                pool.dismiss()
+            pool.tend(progress)
+        display.update(progress)
+
+    with ExitStack() as stack:
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            # Under nohup, SIGHUP is ignored and must stay so.
+            usual = signal.SIG_DFL if number == signal.SIGHUP else signal.getsignal(number)
+            stack.enter_context(handling(number, partial(stop, number), replacing=usual))
+        display = stack.enter_context(Display(optimizer))
+        if pool is not None:
+            stack.enter_context(pool)
+        try:
+            server.run(tick)
+        except StudyAborted as error:
+            raise ValueError(str(error)) from None
+    return received[0] if received else None
+
+
+def announce(optimizer: Optimizer, store: Path) -> None:
+    count = share(optimizer.evaluations, optimizer.budget)
+    verb = "Resuming" if optimizer.evaluations or optimizer.pending else "Starting"
+    say(f"{verb} {optimizer.name} at {count} evaluations, saving to {store}")
+
+
+def conclude(optimizer: Optimizer, store: Path, stopped_by: int | None = None) -> None:
+    """Print the optima of a finished study, or how to go on with an unfinished one."""
+    count = f"{share(optimizer.evaluations, optimizer.budget)} evaluations"
+    if stopped_by is not None and not optimizer.done:
+        say(f"Stopped at {count}; every result is saved in {store}")
+        say(f"To resume: {shlex.join(['asktell', *sys.argv[1:]])}")
+        raise typer.Exit(SIGNAL_STATUS + stopped_by)
+    error = last_error(optimizer)
+    if error and optimizer.best is None and optimizer.failures == optimizer.evaluations:
+        raise ValueError(f"all {optimizer.failures} evaluations failed. The last error: {error}")
+    say(f"Done at {count}: {optimizer.stop_reason}")
+    if error:
+        say(f"{optimizer.failures} failed. The last error: {error}")
+    optima = optimizer.optima()
+    print_optima(optimizer, optima[:MOST_ROWS])
+    if len(optima) > MOST_ROWS:
+        say(f"For all {len(optima)} optima: asktell optima {shlex.quote(str(store))}")

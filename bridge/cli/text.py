@@ -1,0 +1,36 @@
+"""Words and numbers as the command line prints them."""
+
+import sys
+
+
+def printable(text: object) -> str:
+    """Text on one line, with control characters spelt out so that a terminal cannot obey them."""
+    line = " ".join(part.strip() for part in str(text).splitlines() if part.strip())
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
+
+
+def say(text: object) -> None:
+    """Tell the user something on standard error, which leaves standard output to results."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def complain(kind: str, problem: object) -> None:
+    if isinstance(problem, OSError) and problem.filename:
+        problem = f"{problem.filename}: {problem.strerror}"
+    say(f"{kind}: {problem}")
+
+
+def number(value: float | None, digits: int = 7) -> str:
+    if value is None:
+        return "none"
+    return str(value) if isinstance(value, int) else f"{value:.{digits}g}"
+
+
+def share(evaluations: int, budget: int | None) -> str:
+    return f"{evaluations}" if budget is None else f"{evaluations}/{budget}"
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{rest:02}"

@@ -1,0 +1,111 @@
+"""`asktell work`: one worker, around a command, a study's simulator or a Python function."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bridge.cli.text import complain, say
+
+if TYPE_CHECKING:
+    from bridge.outcome import Evaluator
+    from bridge.simulator import Simulator
+    from bridge.study import Study
+
+
+def work(
+    endpoint: Annotated[
+        str, typer.Argument(metavar="ENDPOINT", help="The server's, as `serve` prints it.")
+    ],
+    command: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="-- COMMAND",
+            help="A program that prints the value last; {name} is a parameter's value.",
+        ),
+    ] = None,
+    study: Annotated[
+        Path | None, typer.Option(metavar="STUDY.toml", help="Run this study's [simulator].")
+    ] = None,
+    function: Annotated[
+        str | None,
+        typer.Option(metavar="FILE.py:NAME", help="Call this function of x; or MODULE:NAME."),
+    ] = None,
+    timeout: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Fail a COMMAND that takes longer than this."),
+    ] = None,
+) -> None:
+    """Evaluate a server's candidates until its study is done."""
+    from bridge.endpoints import check_connect
+    from bridge.worker import Worker, function_evaluator
+
+    if sum(map(bool, (command, study, function))) != 1:
+        raise ValueError(
+            "say what to evaluate in one way: "
+            "-- COMMAND..., --study STUDY.toml or --function FILE.py:NAME"
+        )
+    if timeout is not None and not command:
+        raise ValueError("--timeout is for a COMMAND; a study.toml sets its own, in [simulator]")
+    if timeout is not None and not timeout > 0:
+        raise ValueError(f"--timeout must be a positive number of seconds, got {timeout:g}")
+    check_connect(endpoint)
+
+    evaluator: Evaluator
+    if function:
+        from bridge.cli.function import load_function
+
+        evaluator = function_evaluator(load_function(function))
+    else:
+        evaluator = _simulator(endpoint, command or [], study, timeout)
+    say(f"Working for {endpoint}")
+    evaluations = Worker(endpoint, evaluator).run()
+    say(f"The study is done; this worker made {evaluations} evaluations.")
+
+
+def simulator_of(study: "Study", path: Path) -> "Simulator":
+    """The study's simulator, checked against its parameters."""
+    from bridge.simulator import Simulator
+
+    if study.simulator is None:
+        raise ValueError(f"{path} has no [simulator] table, so there is nothing to run")
+    simulator = Simulator(study.simulator, study.base)
+    try:
+        _check(simulator, list(study.parameters))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    return simulator
+
+
+def _simulator(
+    endpoint: str, command: list[str], study: Path | None, timeout: float | None
+) -> "Simulator":
+    """A simulator that suits the server's parameters, so that a typo costs no evaluation."""
+    from bridge.connection import Connection
+    from bridge.simulator import Simulator, SimulatorSpec
+
+    if study:
+        from bridge.study import read_study
+
+        simulator = simulator_of(read_study(study), study)
+    else:
+        simulator = Simulator(SimulatorSpec(command=command, timeout=timeout), Path.cwd())
+    with Connection(endpoint, "asktell work") as connection:
+        names = connection.request("hello", None)["names"]
+    if study:
+        simulator.check(names)
+    else:
+        _check(simulator, names)
+    return simulator
+
+
+def _check(simulator: "Simulator", names: list[str]) -> None:
+    simulator.check(names)
+    unused = simulator.unused(names)
+    if len(unused) == len(names):
+        raise ValueError(
+            "the simulator is given no parameter; "
+            f"put {{{names[0]}}} in its command, or {{{{{names[0]}}}}} in a template"
+        )
+    if unused:
+        complain("warning", f"the simulator is never given {', '.join(unused)}")

@@ -1,0 +1,22 @@
+"""With ASKTELL_NO_SKIPS set, as in CI, a skipped test or module is a failure."""
+
+import os
+
+import pytest
+
+
+def _refuse_skip(report):
+    if os.environ.get("ASKTELL_NO_SKIPS") and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"ASKTELL_NO_SKIPS is set, so this may not skip. {report.longrepr[-1]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return _refuse_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return _refuse_skip((yield))
