@@ -17,7 +17,7 @@ NO_NUMBER = re.compile(
 )
 # A comma or colon between digits stays in its word, and so does the blank in 1.0E 03.
 _WORD = re.compile(
-    r"""(?: [^ \t\n\v\f=;()\[\]{}<>"|,:] | (?<=\d)[,:](?=\d) | (?<=\d[EeDd])[ ](?=\d\d) )+""",
+    r"""(?: [^ \t\n\v\f=;()\[\]{}<>"|,:] | (?<=\d)[,:](?=\d) | (?<=\d[EeDd])[ ](?=\d\d) )++""",
     re.VERBOSE,
 )
 _NAME = re.compile(r"[./~]*[^\W\d]")  # x1, run_2, m/s2, ./out3

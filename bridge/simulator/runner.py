@@ -1,7 +1,6 @@
 """One evaluation of an external simulator, from parameters to an outcome."""
 
 import signal
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -27,18 +26,13 @@ class Simulator:
         self._inputs: dict[tuple[str, ...], Inputs] = {}
 
     def check(self, names: Iterable[str]) -> None:
-        """Raise ValueError if the program, a file or a placeholder is wrong. Runs nothing.
+        """Raise ValueError if the program, a file or a placeholder is wrong. Runs nothing."""
+        self._resolve(names)
 
-        Warns of any parameter that is never passed on.
-        """
+    def unused(self, names: Iterable[str]) -> list[str]:
+        """The parameters that neither the command nor a template passes on."""
         names = tuple(names)
-        used = self._resolve(names).used
-        if unused := ", ".join(f'"{name}"' for name in names if name not in used):
-            warnings.warn(
-                f"the simulator never sees {unused}: "
-                "write {name} in the command or {{name}} in a template",
-                stacklevel=2,
-            )
+        return [name for name in names if name not in self._resolve(names).used]
 
     def __call__(self, candidate: int, params: Params) -> Outcome:
         inputs = self._resolve(params)

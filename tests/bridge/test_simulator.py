@@ -138,6 +138,5 @@ def test_check_names_what_is_wrong(tmp_path, spec, message):
         Simulator(SimulatorSpec(**spec), tmp_path).check(["gain"])
 
 
-def test_check_warns_of_a_parameter_that_is_never_passed_on(tmp_path):
-    with pytest.warns(UserWarning, match='never sees "y"'):
-        Simulator(SimulatorSpec(command="echo {x}"), tmp_path).check(["x", "y"])
+def test_a_parameter_that_is_never_passed_on_is_noticed(tmp_path):
+    assert Simulator(SimulatorSpec(command="echo {x}"), tmp_path).unused(["x", "y"]) == ["y"]

@@ -1,0 +1,199 @@
+"""Reads study.toml, and refuses a wrong one before anything is run or written."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+import asktell
+from asktell.space import Space
+from bridge.simulator import SimulatorSpec
+from bridge.text import read_text, suggest
+
+MAX_BYTES = 2**20
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+class StudyError(ValueError):
+    """A study.toml that cannot be used. The message names the file and the cause."""
+
+
+def _whole(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+_Count = Annotated[int, BeforeValidator(_whole), Field(lt=2**63)]  # so that 1e4 is a budget
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class _Range(_Table):
+    low: float
+    high: float
+    log: bool = False
+    integer: bool = False
+
+
+class _File(_Table):
+    algorithm: str = "atlas"
+    budget: Annotated[_Count, Field(gt=0)] | None = None
+    seed: Annotated[_Count, Field(ge=0)] | None = None
+    maximize: bool = False
+    noisy: bool = False
+    store: str | None = Field(default=None, min_length=1)
+    parameters: dict[str, Any] = Field(min_length=1)
+    options: dict[str, Any] = {}
+    simulator: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study.toml. `base` is its folder, to which the simulator's paths are relative."""
+
+    base: Path
+    store: Path
+    algorithm: str
+    parameters: dict[str, asktell.Real | asktell.Integer]
+    budget: int | None
+    seed: int | None
+    maximize: bool
+    noisy: bool
+    options: dict[str, Any]
+    simulator: SimulatorSpec | None
+
+    def open(self) -> asktell.Optimizer:
+        """The optimiser with its store, which is created or resumed."""
+        return asktell.create(
+            self.algorithm,
+            self.parameters,
+            budget=self.budget,
+            seed=self.seed,
+            maximize=self.maximize,
+            noisy=self.noisy,
+            store=self.store,
+            **self.options,
+        )
+
+
+def read_study(path: str | Path) -> Study:
+    """The study that `path` defines, or a StudyError.
+
+    A server needs no simulator installed, so programs and templates are left to `Simulator.check`.
+    """
+    path = Path(path)
+    try:
+        # A comment may be in any code page; a value may not, and _parse refuses it.
+        text = read_text(path, limit=MAX_BYTES, keep_bytes=True)
+    except ValueError as error:
+        raise StudyError(str(error)) from None
+    try:
+        return _study(_validate(_File, _parse(text)), path)
+    except ValueError as error:
+        raise StudyError(f"{path}: {error}") from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        table = tomllib.loads(text)
+    except RecursionError:
+        raise ValueError("is not valid TOML: it is nested too deeply") from None
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(f"is not valid TOML: {error}{_quote_line(text, str(error))}") from None
+    if found := re.search(r"'[^']*\\udc[89a-f][^']*'", repr(table)):
+        raise ValueError(f"{found[0]} is not UTF-8; save the file as UTF-8")
+    return table
+
+
+def _quote_line(text: str, complaint: str) -> str:
+    if not (place := re.search(r"at line (\d+)", complaint)):
+        return ""
+    line = text.split("\n")[int(place[1]) - 1].strip()[:120]
+    shown = "".join(letter if letter.isprintable() else "?" for letter in line)
+    if "\\" in line:
+        return f": {shown} (text with a backslash goes in 'single quotes')"
+    if re.search(r"= *-?\d+,\d", line):
+        return f": {shown} (decimals take a point, and thousands no comma)"
+    return f": {shown}"
+
+
+def _study(file: _File, path: Path) -> Study:
+    algorithm = file.algorithm.lower()
+    if algorithm not in asktell.ALGORITHMS:
+        raise ValueError(
+            f'unknown algorithm "{file.algorithm}"; {suggest(algorithm, asktell.ALGORITHMS)}'
+        )
+    parameters = {name: _parameter(name, entry) for name, entry in file.parameters.items()}
+    Space(parameters)
+    asktell.ALGORITHMS[algorithm].check_options(file.options)
+    simulator = None
+    if file.simulator is not None:
+        simulator = _validate(SimulatorSpec, file.simulator, "[simulator] ")
+    return Study(
+        base=path.parent.absolute(),
+        store=path.parent / (file.store or f"{path.stem}.study"),
+        algorithm=algorithm,
+        parameters=parameters,
+        budget=file.budget,
+        seed=file.seed,
+        maximize=file.maximize,
+        noisy=file.noisy,
+        options=file.options,
+        simulator=simulator,
+    )
+
+
+def _parameter(name: str, entry: object) -> asktell.Real | asktell.Integer:
+    where = f'parameter "{name}": '
+    if isinstance(entry, int | float) and not isinstance(entry, bool):
+        entry = {"low": entry, "high": entry, "integer": isinstance(entry, int)}
+    elif isinstance(entry, list) and len(entry) == 2:
+        entry = {"low": entry[0], "high": entry[1]}
+    elif not isinstance(entry, dict):
+        hint = " (decimals take a point)" if isinstance(entry, list) and len(entry) > 2 else ""
+        raise ValueError(
+            f"{where}must be [low, high], {{ low = ..., high = ... }} or one number, "
+            f"got {entry!r}{_misplaced(name) or hint}"
+        )
+    span = _validate(_Range, entry, where)
+    try:
+        if not span.integer:
+            return asktell.Real(span.low, span.high, log=span.log)
+        if span.log:
+            raise ValueError("an integer cannot have a log scale")
+        if not (span.low.is_integer() and span.high.is_integer()):
+            raise ValueError(f"an integer needs whole bounds, got {span.low} and {span.high}")
+        return asktell.Integer(int(span.low), int(span.high))
+    except ValueError as error:
+        raise ValueError(f"{where}{error}") from None
+
+
+def _validate(model: type[_Model], table: object, where: str = "") -> _Model:
+    try:
+        return model.model_validate(table)
+    except ValidationError as failure:
+        # A misspelt key is also a missing one, and the spelling is the cause.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+    key = str(error["loc"][0])
+    if error["type"] == "extra_forbidden":
+        advice = _misplaced(key) or f"; {suggest(key, model.model_fields)}"
+        raise ValueError(f'{where}unknown key "{key}"{advice}')
+    if error["type"] == "missing":
+        raise ValueError(f'{where}"{key}" is missing')
+    if error["type"] == "too_short":
+        raise ValueError(f'{where}"{key}" is empty')
+    if error["type"] == "value_error":
+        raise ValueError(f"{where}{key}: {error['ctx']['error']}")
+    raise ValueError(f"{where}{key}: {error['msg'].lower()}, got {error['input']!r}")
+
+
+def _misplaced(key: str) -> str:
+    """In TOML a key belongs to the table above it, which is easy to overlook."""
+    if key in _File.model_fields:
+        return "; it belongs at the top of the file, before any [table]"
+    return "; it belongs under [simulator]" if key in SimulatorSpec.model_fields else ""
