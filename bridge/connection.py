@@ -27,9 +27,9 @@ class Connection:
         self.study = study
         self._serial = 0
         self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.DEALER)
-        self._socket.linger = 0
-        self._socket.immediate = True  # queue nothing for a server that is not there
-        self._socket.ipv6 = endpoints.is_ipv6(endpoint)
+        self._socket.set(zmq.LINGER, 0)
+        self._socket.set(zmq.IMMEDIATE, 1)  # queue nothing for a server that is not there
+        self._socket.set(zmq.IPV6, endpoints.is_ipv6(endpoint))
         try:
             self._socket.connect(endpoint)
         except zmq.ZMQError as error:
@@ -85,5 +85,6 @@ class Connection:
     def _receive(self, tag: bytes) -> Message | None:
         if not self._socket.poll(POLL_MS):
             return None
+        # A signal between two frames can leave an old tag in front of the envelope.
         *envelope, body = self._socket.recv_multipart()
-        return wire.decode(body) if envelope == [tag] else None
+        return wire.decode(body) if envelope[-1:] == [tag] else None

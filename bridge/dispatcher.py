@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import asktell
 from bridge import protocol
@@ -76,8 +77,8 @@ class Dispatcher:
         if given_up := self._leases.given_up():
             self._record([Result(id=id_, error=error) for id_ in given_up], None)
         # Crashes are often quicker than good runs, so those still running get their say.
-        if self._watchdog.alarmed and not self._leases.holders():
-            self.aborted = self.aborted or self._watchdog.verdict
+        if self._watchdog.alarmed and not self.done and not self._leases.holders():
+            self.aborted = self._watchdog.verdict
 
     def postpone(self, seconds: float) -> None:
         """Do not count a time in which the server was not listening against any worker."""
@@ -152,6 +153,8 @@ class Dispatcher:
         self._check_known([result.id for result in request.results])
         first = {result.id: result for result in reversed(request.results)}
         ids = list(dict.fromkeys(result.id for result in request.results))
+        for id_ in ids:
+            self._leases.heard(id_, worker, now)
         if fresh := [first[id_] for id_ in ids if id_ in self._leases]:
             self._record(fresh, request.worker)
         reply = self._ok(accepted=ids)
@@ -187,7 +190,7 @@ class Dispatcher:
                 raise ProtocolError("unknown_id", str(error)) from None
 
     def _record(self, results: list[Result], worker: str | None) -> None:
-        limits = [result.constraints for result in results]
+        limits: list[Any] = [result.constraints for result in results]
         notes = [
             asktell.Note(error=each.error, info=each.info, worker=worker, seconds=each.seconds)
             for each in results

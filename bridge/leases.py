@@ -13,6 +13,7 @@ MAX_TRIES = 4
 @dataclass(slots=True)
 class Lease:
     worker: str | None  # None: handed out before a restart, and not claimed since
+    since: float
     deadline: float
 
 
@@ -25,6 +26,8 @@ class Leases:
         self._queued: dict[int, None] = {}  # an ordered set
         self._given_up: set[int] = set()
         self._tries: Counter[int] = Counter()
+        self._lapsed: dict[int, Lease] = {}  # the first lease on each id to run out
+        self._longest_silence = 0.0  # of a worker that was taken for dead and then told a result
         self._first_deadline = math.inf  # never later than the true one; saves a scan
 
     def __contains__(self, id_: int) -> bool:
@@ -50,12 +53,13 @@ class Leases:
         return sorted(self._given_up)
 
     def grant(self, ids: Iterable[int], worker: str | None, now: float) -> None:
-        deadline = now + self.duration
-        self._first_deadline = min(self._first_deadline, deadline)
+        self._first_deadline = min(self._first_deadline, now + self.duration)
         for id_ in ids:
             self._queued.pop(id_, None)
             self._given_up.discard(id_)
-            self._leased[id_] = Lease(worker, deadline)
+            # Workers that are only slow, and never renew, must not get a good point failed.
+            patience = 2 * self._longest_silence if self._tries[id_] >= MAX_TRIES - 1 else 0.0
+            self._leased[id_] = Lease(worker, now, now + max(self.duration, patience))
 
     def revoke(self, ids: Iterable[int], *, lost: bool) -> None:
         """Queue leased ids again. `lost` says that their worker vanished, which costs a try."""
@@ -70,17 +74,25 @@ class Leases:
             else:
                 self._queued[id_] = None
 
+    def heard(self, id_: int, worker: str, now: float) -> None:
+        """Learn from a result that comes after its lease how slow a living worker can be."""
+        if (lease := self._lapsed.get(id_)) and lease.worker == worker:
+            self._longest_silence = max(self._longest_silence, now - lease.since)
+
     def settle(self, id_: int) -> None:
         """Forget an id that has its result."""
         self._leased.pop(id_, None)
         self._queued.pop(id_, None)
         self._given_up.discard(id_)
         self._tries.pop(id_, None)
+        self._lapsed.pop(id_, None)
 
     def expire(self, now: float) -> None:
         if now < self._first_deadline:
             return
         overdue = [id_ for id_, lease in self._leased.items() if lease.deadline <= now]
+        for id_ in overdue:
+            self._lapsed.setdefault(id_, self._leased[id_])
         self.revoke(overdue, lost=True)
         deadlines = (lease.deadline for lease in self._leased.values())
         self._first_deadline = min(deadlines, default=math.inf)

@@ -55,7 +55,7 @@ class _Map(BaseModel):
             return fields
         kept = {key: value for key, value in fields.items() if value not in (None, "", [])}
         # A blank is meant in these: a failure, and lists with nothing in them.
-        meant = {"value": None, "ids": [], "results": []}
+        meant: dict[str, object] = {"value": None, "ids": [], "results": []}
         return {key: blank for key, blank in meant.items() if key in fields} | kept
 
 

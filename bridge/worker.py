@@ -150,7 +150,8 @@ def _fields(outcome: Outcome) -> Message:
 def _number(value: Any) -> float:
     if getattr(value, "size", None) == 1:
         value = value.item()
-    if isinstance(value, bool) or not hasattr(value, "__float__") or getattr(value, "ndim", 0):
+    is_array = getattr(value, "ndim", 0) > 0
+    if is_array or isinstance(value, bool) or not hasattr(value, "__float__"):
         raise TypeError(f"the evaluation must return one number, got {value!r:.80}")
     return float(value)
 
