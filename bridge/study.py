@@ -11,7 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 import asktell
 from asktell.space import Space
 from bridge.simulator import SimulatorSpec
-from bridge.text import read_text, suggest
+from bridge.text import read_text, require_utf8, suggest
 
 MAX_BYTES = 2**20
 
@@ -100,13 +100,14 @@ def read_study(path: str | Path) -> Study:
 
 def _parse(text: str) -> dict[str, Any]:
     try:
-        table = tomllib.loads(text)
+        table = tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))  # as pasted from a page
     except RecursionError:
         raise ValueError("is not valid TOML: it is nested too deeply") from None
     except tomllib.TOMLDecodeError as error:
+        require_utf8(text)
         raise ValueError(f"is not valid TOML: {error}{_quote_line(text, str(error))}") from None
-    if found := re.search(r"'[^']*\\udc[89a-f][^']*'", repr(table)):
-        raise ValueError(f"{found[0]} is not UTF-8; save the file as UTF-8")
+    if re.search(r"\\udc[89a-f]", repr(table)):
+        require_utf8(text)
     return table
 
 

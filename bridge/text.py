@@ -38,10 +38,16 @@ def read_text(path: str | Path, *, limit: int = 2**28, keep_bytes: bool = False)
     if "\0" in text:
         raise ValueError(f"{path}: is not a text file")
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    if not keep_bytes and (byte := _UNDECODED.search(text)):
-        line = text.count("\n", 0, byte.start()) + 1
-        raise ValueError(f"{path}: line {line} is not UTF-8; save the file as UTF-8")
+    if not keep_bytes:
+        require_utf8(text, f"{path}: ")
     return text
+
+
+def require_utf8(text: str, where: str = "") -> None:
+    """Refuse text in which `keep_bytes` has kept any byte, naming the first such line."""
+    if byte := _UNDECODED.search(text):
+        line = text.count("\n", 0, byte.start()) + 1
+        raise ValueError(f"{where}line {line} is not UTF-8; save the file as UTF-8")
 
 
 def _encoding(data: bytes) -> str:

@@ -13,6 +13,7 @@ from bridge.text import read_text
 _SCRIPT_SUFFIXES = frozenset(
     {".awk", ".bash", ".jar", ".jl", ".js", ".lua", ".m", ".mjs", ".pl", ".py", ".r", ".rb", ".sh"}
 )
+_PROGRAM_MARKS = (b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe")  # a script, Linux, macOS
 
 
 class Inputs:
@@ -52,6 +53,7 @@ class Inputs:
             if place in self._templates:
                 text, mode = self._templates[place]
                 filled = self._placeholders.fill_template(text, values)
+                target.unlink(missing_ok=True)  # that copy may be read-only
                 target.write_bytes(filled.encode(errors="surrogateescape"))
                 target.chmod(mode)
             elif source.is_dir():
@@ -83,7 +85,7 @@ class Inputs:
 
     def _find_program(self, word: str) -> str:
         place = self._copy_of(word)
-        path = self._sources.get(place or Path(), self._base / word)
+        path = self._sources[place] if place and place in self._sources else self._base / word
         if not (_is_file(path) and os.access(path, os.X_OK)):
             if "/" not in word and (found := shutil.which(word)):
                 return str(Path(found).absolute())
@@ -114,7 +116,7 @@ class Inputs:
             return word
         if place := self._copy_of(word):
             return word if _stays_inside(word) else str(place)
-        if _is_script(word) or not _stays_inside(word) or os.access(path, os.X_OK):
+        if _is_script(word) or not _stays_inside(word) or _is_program(path):
             return str(path)
         # It may be an output, as in `-o out.txt`: a copy keeps evaluations off each other's.
         self._add("file", word)
@@ -136,12 +138,22 @@ def _is_file(path: Path) -> bool:
         return False
 
 
+def _first_line(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.readline(256)
+    except OSError:  # a program may be run without being readable
+        return b""
+
+
+def _is_program(path: Path) -> bool:
+    """Permissions alone cannot tell, as every file on a Windows share is executable."""
+    return os.access(path, os.X_OK) and _first_line(path).startswith(_PROGRAM_MARKS)
+
+
 def _check_interpreter(program: Path) -> None:
     """The system's own words for these faults are "No such file", which misleads."""
-    if not os.access(program, os.R_OK):
-        return
-    with program.open("rb") as file:
-        line = file.readline(256)
+    line = _first_line(program)
     if line.startswith(b"\xef\xbb\xbf#!") or (line.startswith(b"#!") and line.endswith(b"\r\n")):
         raise ValueError(
             f"program {program} was saved for Windows, so its #! line cannot work; "

@@ -60,8 +60,10 @@ def test_each_evaluation_has_a_fresh_folder_that_is_then_removed(tmp_path):
     assert not any(folder.exists() for folder in folders)
 
 
-def test_a_data_file_in_the_command_is_a_copy(tmp_path):
+@pytest.mark.parametrize("mode", [0o644, 0o777])
+def test_a_data_file_in_the_command_is_a_copy(tmp_path, mode):
     (tmp_path / "data.txt").write_text("1\n")
+    (tmp_path / "data.txt").chmod(mode)
     command = ["sh", "-c", "echo {x} >> $0; wc -l < $0", "data.txt"]
     assert [evaluate(tmp_path, command).value for _ in range(2)] == [2, 2]
     assert (tmp_path / "data.txt").read_text() == "1\n"

@@ -55,6 +55,11 @@ def test_a_study_saved_on_windows_reads_the_same(tmp_path, encoding):
     assert read_study(save(tmp_path, STUDY.replace("\n", "\r\n"), encoding)) == clean
 
 
+def test_no_break_spaces_pasted_from_a_page_are_spaces(tmp_path):
+    clean = read_study(save(tmp_path))
+    assert read_study(save(tmp_path, STUDY.replace(" ", "\xa0"))) == clean
+
+
 def test_a_value_in_a_legacy_code_page_is_refused(tmp_path):
     with pytest.raises(StudyError, match="save the file as UTF-8"):
         read_study(save(tmp_path, STUDY.replace("echo", "écho"), "cp1252"))
