@@ -9,7 +9,9 @@ import numpy as np
 from asktell.arrays import Costs, Floats, Mask
 
 LARGEST = 1e150
-"""Feasible costs are clipped to this size, so that their squares are finite."""
+"""No feasible cost is larger in size, so that their squares are finite."""
+LINEAR_LIMIT = 1e147
+"""Larger values grow with their logarithm, which keeps their order and stays under LARGEST."""
 VIOLATION_SCALE = 1e230
 """An infeasible point costs its total violation times this."""
 VIOLATION_RANGE = (1e-70, 1e70)
@@ -18,13 +20,16 @@ FAILED = np.inf
 
 def to_costs(values: Floats, constraints: Floats, maximize: bool) -> Costs:
     """Costs of `values` (k,), NaN where failed, under `constraints` (k, m)."""
-    costs: Costs = np.maximum(np.minimum(0.0 - values if maximize else values, LARGEST), -LARGEST)
+    costs: Costs = 0.0 - values if maximize else values.copy()
+    sizes = np.abs(costs)
+    if len(sizes) and not sizes[sizes.argmax()] <= LINEAR_LIMIT:  # argmax finds a NaN too
+        huge = sizes > LINEAR_LIMIT
+        costs[huge] = np.sign(costs[huge]) * LINEAR_LIMIT * (1 + np.log(sizes[huge] / LINEAR_LIMIT))
+        costs[np.isnan(values)] = FAILED
     if constraints.shape[1]:
         violation = np.clip(constraints, 0.0, VIOLATION_RANGE[1]).sum(axis=1)
-        costs = np.where(
-            violation > 0, np.clip(violation, *VIOLATION_RANGE) * VIOLATION_SCALE, costs
-        )
-    costs[np.isnan(values)] = FAILED
+        broken = (violation > 0) & (costs != FAILED)
+        costs[broken] = np.clip(violation[broken], *VIOLATION_RANGE) * VIOLATION_SCALE
     return costs
 
 
