@@ -1,7 +1,9 @@
 """The algorithms. Naming a class in `__all__` registers it and exports it from `asktell`."""
 
 from asktell.algorithms.atlas import Atlas
+from asktell.algorithms.de import DELG
 
 __all__ = [
+    "DELG",
     "Atlas",
 ]
