@@ -9,7 +9,6 @@ export OMP_NUM_THREADS := 1
 .PHONY: demo test lint
 
 demo: .venv/installed
-	rm -f examples/coating/*.study examples/coating/*.study[.-]*
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/asktell run examples/coating/study.toml
 
 test: lint

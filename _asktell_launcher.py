@@ -18,9 +18,12 @@ def main() -> None:
     sys.modules["bridge"] = package = module_from_spec(spec)
     spec.loader.exec_module(package)
 
-    from bridge import cli
+    try:
+        from bridge import cli
 
-    cli.main()
+        cli.main()
+    except KeyboardInterrupt:  # so early that no command has begun
+        sys.exit(130)
 
 
 if __name__ == "__main__":

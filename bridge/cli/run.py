@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-MOST_WORKERS = 512  # each holds a pipe and two sockets of the server's
+MOST_WORKERS = 512  # more than a machine has cores: probably a slip
 
 
 def run(
@@ -34,9 +34,11 @@ def run(
         stopped_by = None
         if not optimizer.done:
             announce(optimizer, study.store)
+            size = workers or min(_cores(), MOST_WORKERS)
+            if optimizer.budget is not None:
+                size = min(size, optimizer.budget - optimizer.evaluations)
             with Server(optimizer) as server:
-                pool = Pool(server, simulator, workers or min(_cores(), MOST_WORKERS))
-                stopped_by = conduct(optimizer, server, pool)
+                stopped_by = conduct(optimizer, server, Pool(server, simulator, size))
         conclude(optimizer, study.store, stopped_by)
 
 

@@ -1,9 +1,10 @@
 """What `run` and `serve` share: serving with progress shown, stopping, and the last words."""
 
+import resource
 import shlex
 import signal
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from bridge.server import Progress, Server, StudyAborted
 from bridge.signals import handling
 
 MOST_ROWS = 30  # of the closing table: about a screenful
+OPEN_FILES = 8192  # a worker takes up to three, and the usual limit is 1024
 SIGNAL_STATUS = 128  # plus the signal's number, as shells report it
 
 
@@ -38,6 +40,7 @@ def conduct(optimizer: Optimizer, server: Server, pool: Pool | None = None) -> i
             pool.tend(progress)
         display.update(progress)
 
+    _allow_many_workers()
     with ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             # Under nohup, SIGHUP is ignored and must stay so.
@@ -51,6 +54,14 @@ def conduct(optimizer: Optimizer, server: Server, pool: Pool | None = None) -> i
         except StudyAborted as error:
             raise ValueError(str(error)) from None
     return received[0] if received else None
+
+
+def _allow_many_workers() -> None:
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = OPEN_FILES if hard == resource.RLIM_INFINITY else min(OPEN_FILES, hard)
+    if 0 <= soft < wanted:
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
 
 
 def announce(optimizer: Optimizer, store: Path) -> None:

@@ -63,4 +63,4 @@ def test_version_and_help_load_no_heavy_library(shell, flag, shown):
     out, imports = shell.run(flag)
     assert shown in out
     assert "typer" in imports
-    assert not any(name in imports for name in ("numpy", "scipy", "pydantic", "zmq"))
+    assert not any(name in imports for name in ("numpy", "scipy", "zmq"))

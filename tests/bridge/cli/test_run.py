@@ -91,6 +91,16 @@ def test_killed_workers_are_replaced_and_lose_nothing(shell):
     assert not any(map(is_running, pids))
 
 
+def test_workers_that_cannot_start_end_the_run(shell):
+    shell.study(10)
+    crash = "import os, sys\nif 'local-worker' in sys.orig_argv:\n    os._exit(7)\n"
+    shell.write("sitecustomize.py", crash)
+    shell.env["PYTHONPATH"] = str(shell.folder)
+    _, err = shell.run("run", "study.toml", "--workers", "1", status=1)
+    assert "left with status 7" in err
+    assert "without giving a result" in err.splitlines()[-1]
+
+
 def test_a_second_writer_is_refused_while_readers_work(shell):
     run, _ = start_hanging(shell)
     assert "wells.study" in shell.refusal("run", "study.toml")

@@ -13,15 +13,15 @@ BUDGET, KILLS = 1200, 20
 MODEL = """
 import json, os, random, time
 
+rng = random.Random(os.environ["SEED"])
+
 def f(x):
     if not os.path.exists("hurry"):
         time.sleep(0.02)
-    value = (x[0] ** 2 - 1) ** 2 + (x[1] - 0.5) ** 2 + 1e-6 * random.Random(next(calls)).random()
+    value = (x[0] ** 2 - 1) ** 2 + (x[1] - 0.5) ** 2 + 1e-6 * rng.random()
     with open(f"{os.getpid()}.log", "a") as log:
         print(json.dumps([*x, value]), file=log)
     return value
-
-calls = iter(range(int(os.environ["FIRST_SEED"]), 10**9))
 """
 
 
@@ -49,7 +49,7 @@ def test_twenty_kills_of_the_server_lose_no_acknowledged_result(shell, tmp_path_
         endpoint = f"ipc://{short}/server"
         workers = []
         for index in range(3):
-            shell.env["FIRST_SEED"] = str(index * 10**6)
+            shell.env["SEED"] = str(index)
             workers.append(shell.start("work", endpoint, "--function", "model.py:f"))
         for kill in range(KILLS):
             before = count()
