@@ -52,8 +52,8 @@ def test_a_narrow_terminal_cuts_no_number_short(monkeypatch, capsys):
 def test_algorithms_lists_the_registry_and_describes_one(shell):
     listed = [line.split()[0] for line in shell.run("algorithms")[0].splitlines()[2:]]
     assert listed == sorted(asktell.ALGORITHMS)
-    described = shell.run("algorithms", "lsea")[0]
-    assert all(option in described for option in asktell.LSEA.Options.model_fields)
+    described = shell.run("algorithms", "delg")[0]
+    assert all(option in described for option in asktell.DELG.Options.model_fields)
     assert "atlas" in shell.refusal("algorithms", "atals")
 
 
