@@ -91,9 +91,14 @@ class Algorithm(ABC):
     def check_options(cls, options: Mapping[str, Any]) -> Any:
         """`options` as this algorithm's `Options`, or a ValueError naming the wrong one."""
         try:
-            return cls.Options.model_validate(dict(options))
+            checked = cls.Options.model_validate(dict(options))
         except ValidationError as error:
             fault = error.errors()[0]
+        else:
+            for name, given in options.items():  # pydantic would read True as 1
+                if isinstance(given, bool) and type(getattr(checked, name, None)) in (int, float):
+                    raise ValueError(f'option "{name}" of {cls.name} must be a number, got {given}')
+            return checked
         reason = fault["msg"].removeprefix("Value error, ")
         if not fault["loc"]:
             raise ValueError(f"options of {cls.name}: {reason}")

@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.arrays import Costs, Mask, Points
+from asktell.arrays import Costs, Indices, Mask, Points
 from asktell.costs import feasible
 
 RIVALS = 3
 """How many of the nearest better candidates each one is tested against."""
 STOPS = np.linspace(0.0, 1.0, 9)[1:-1]
 """Where on the way to a rival history is consulted."""
+ROWS_AT_ONCE = 256
+"""Bounds the memory of a table of distances."""
 
 
 class Candidates(NamedTuple):
@@ -48,11 +50,25 @@ def one_for_each_basin(candidates: Candidates, points: Points, costs: Costs) -> 
     if len(ranked.costs) < 2:
         return ranked
     history = KDTree(points, balanced_tree=False)
-    keep = np.ones(len(ranked.costs), bool)
-    for row in range(1, len(keep)):
-        here = ranked.points[row]
-        towards = ranked.points[:row] - here
-        nearest = np.argsort((towards**2).sum(axis=1), kind="stable")[:RIVALS]
-        _, stand_ins = history.query(here + STOPS[:, None, None] * towards[nearest])
-        keep[row] = (costs[stand_ins] > ranked.costs[row]).any(axis=0).all()
-    return ranked.take(keep)
+    rows = np.arange(1, len(ranked.costs))
+    for rivals in _nearest_better(ranked.points).T:
+        here = ranked.points[rows]
+        towards = ranked.points[rivals[rows]] - here
+        _, stand_ins = history.query(here + STOPS[:, None, None] * towards)
+        rows = rows[(costs[stand_ins] > ranked.costs[rows]).any(axis=0)]
+    return ranked.take(np.concatenate([[0], rows]))
+
+
+def _nearest_better(points: Points) -> Indices:
+    """(k, RIVALS) nearest earlier rows of each row, with row 0 where there are too few."""
+    from scipy.spatial.distance import cdist
+
+    rivals = np.zeros((len(points), RIVALS), np.intp)
+    for start in range(1, len(points), ROWS_AT_ONCE):
+        rows = np.arange(start, min(start + ROWS_AT_ONCE, len(points)))
+        squares = cdist(points[rows], points[: rows[-1]], "sqeuclidean")
+        squares[np.arange(rows[-1]) >= rows[:, None]] = np.inf
+        for rank in range(RIVALS):
+            rivals[rows, rank] = squares.argmin(axis=1)
+            squares[rows - start, rivals[rows, rank]] = np.inf
+    return rivals

@@ -3,7 +3,7 @@
 import json
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,15 +15,37 @@ from asktell.views import Note
 
 LARGEST_CONSTRAINT = 1e300
 """Infinite constraint values are kept as this, since JSON has no infinity."""
+LARGEST_BUDGET = 2**53
+"""Ids stay below this, so that a language with only floats can hold them."""
+_BOOLEANS = frozenset({bool, np.bool_})
 
 
 def whole_number(name: str, value: object, least: int) -> int:
     """`value` as an int. A float such as 1e4 will do."""
+    if type(value) is int and value >= least:
+        return value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise ValueError(f"{name} must be a whole number of at least {least}, got {value!r}")
     return int(value)
+
+
+def budget(value: object, issued: int = 0) -> int | None:
+    if value is None:
+        return None
+    number = whole_number("budget", value, 0)
+    if number < issued:
+        raise ValueError(f"budget cannot be {number}: {issued} candidates are already handed out")
+    if number > LARGEST_BUDGET:
+        raise ValueError(f"budget can be at most 2**53, got {value!r}; None means no limit")
+    return number
+
+
+def distance(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
+        raise ValueError(f"{name} must be a number of at least 0, got {value!r}")
+    return float(value)
 
 
 def flag(name: str, value: object) -> bool:
@@ -34,11 +56,14 @@ def flag(name: str, value: object) -> bool:
 
 def known_ids(ledger: Ledger, ids: Any) -> Indices:
     """One id or many, as a flat array of ids that were handed out."""
-    array = np.asarray(_listed(ids)).ravel()
+    ids = _listed(ids)
+    if isinstance(ids, list) and not _BOOLEANS.isdisjoint(map(type, ids)):
+        raise ValueError("ids must be the integers that ask() gave, got a boolean")
+    array = np.asarray(ids).ravel()
     if not len(array):
         return np.zeros(0, np.intp)
     if array.dtype.kind not in "iu":
-        raise ValueError(f"ids must be the integers that ask() gave, got {array.tolist()[0]!r}")
+        raise ValueError(f"ids must be the integers that ask() gave, got {array.tolist()[0]!r:.80}")
     if array[array.argmin()] < 0 or array[array.argmax()] >= ledger.size:
         unknown = array[(array < 0) | (array >= ledger.size)][0]
         raise ValueError(f"unknown id {unknown}: this study never handed it out")
@@ -78,8 +103,9 @@ def new_additions(
     values, constraints = _outcomes(ledger, values, constraints, len(x), "points")
     keys = point_keys(x)
     held = set()
-    if any(key in ledger.known for key in keys):
+    if not ledger.known.keys().isdisjoint(keys):
         ids = ledger.settled()
+        ids = ids[np.isin(ledger.x[ids, 0], x[:, 0])]
         held = set(zip(point_keys(ledger.x[ids]), map(repr, ledger.values[ids]), strict=True))
     rows = [row for row, key in enumerate(keys) if (key, repr(values[row])) not in held]
     return x[rows], values[rows], constraints[rows]
@@ -94,15 +120,22 @@ def _as_text(value: float, constraints: Floats) -> str:
 
 def _listed(items: Any) -> Any:
     """Sets, generators and dict views as lists, which NumPy would take for one object."""
-    if isinstance(items, np.ndarray | list | str | bytes) or not isinstance(items, Iterable):
+    if isinstance(items, (np.ndarray, list, int, float, str, bytes)) or not isinstance(
+        items, Iterable
+    ):
         return items
     return items if hasattr(items, "__array__") else list(items)
 
 
 def _floats(name: str, items: Any) -> Floats:
     """A new float array, with NaN for None. Text, booleans and complex numbers are refused."""
-    items = _listed(items)
-    if isinstance(items, list) and not {bool, np.bool_}.isdisjoint(map(type, items)):
+    if type(items) not in (list, np.ndarray, float):
+        if isinstance(items, Mapping | set | frozenset):
+            raise ValueError(f"{name} must be numbers in order, got a {type(items).__name__}")
+        if isinstance(items, np.ma.MaskedArray):
+            items = items.tolist()  # with None where it is masked
+        items = _listed(items)
+    if isinstance(items, list) and not _BOOLEANS.isdisjoint(map(type, items)):
         raise ValueError(f"{name} must be numbers, got a boolean")
     try:
         array = np.asarray(items)
@@ -114,7 +147,7 @@ def _floats(name: str, items: Any) -> Floats:
             if item is not None and not number:
                 raise ValueError(f"{name} must be numbers, got {item!r:.80}")
     try:
-        return np.add(array.astype(float), 0.0)  # -0.0 does not survive SQLite
+        return np.add(array.astype(float, copy=False), 0.0)  # -0.0 does not survive SQLite
     except OverflowError:
         raise ValueError(f"{name} holds a number too large for a float") from None
 
@@ -125,7 +158,8 @@ def _outcomes(
     values = _floats("values", values).ravel()
     if len(values) != count:
         raise ValueError(f"got {len(values)} values for {count} {of}; give one number for each")
-    values[np.isinf(values)] = np.nan
+    if np.count_nonzero(infinite := np.isinf(values)):
+        values[infinite] = np.nan
     expected = ledger.constraints.shape[1]
     if constraints is None and not expected:
         return values, np.empty((count, 0))
@@ -144,7 +178,7 @@ def _outcomes(
 def _constraint_table(constraints: Any, values: Floats) -> Floats:
     """(k, m), from a table, one row for one result, or one number for each result."""
     count = len(values)
-    rows = _listed(constraints)
+    rows = constraints if isinstance(constraints, Mapping | set) else _listed(constraints)
     if isinstance(rows, list | tuple) and len(rows) == count:
         given = [row for row in rows if row is not None]
         if any(row is None and not math.isnan(v) for row, v in zip(rows, values, strict=True)):
@@ -167,6 +201,7 @@ def _constraint_table(constraints: Any, values: Floats) -> Floats:
 def _notes(notes: Sequence[Note | None] | None, ids: Indices) -> dict[int, Note]:
     if notes is None:
         return {}
+    notes = [notes] if isinstance(notes, Note) else notes
     if len(notes) != len(ids):
         raise ValueError(f"got {len(notes)} notes for {len(ids)} ids")
     checked: dict[int, Note] = {}
@@ -179,12 +214,17 @@ def _notes(notes: Sequence[Note | None] | None, ids: Indices) -> dict[int, Note]
                 error=_storable(note.error),
                 worker=_storable(note.worker),
                 info=None if note.info is None else json.loads(json.dumps(note.info)),
-                seconds=None if note.seconds is None else float(note.seconds),
+                seconds=_finite(note.seconds),
             )
-        except (TypeError, ValueError, AttributeError, RecursionError) as error:
+        except (TypeError, ValueError, AttributeError, RecursionError, OverflowError) as error:
             raise ValueError(f"the note for id {id_} cannot be stored: {error}") from None
-        checked.setdefault(id_, note)
+        if note != Note():
+            checked.setdefault(id_, note)
     return checked
+
+
+def _finite(number: float | None) -> float | None:
+    return float(number) if number is not None and math.isfinite(number) else None
 
 
 def _storable(text: str | None) -> str | None:

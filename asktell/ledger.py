@@ -1,12 +1,13 @@
 """Every candidate and result of a study, in arrays that only ever grow."""
 
 import time
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from asktell.arrays import Costs, Floats, Indices, Mask, Points, with_room
-from asktell.costs import FAILED, feasible, to_costs
+from asktell.costs import FAILED, LARGEST, feasible, to_costs
 from asktell.space import Space
 from asktell.views import History, Note
 
@@ -55,9 +56,12 @@ class Ledger:
         self.notes: dict[int, Note] = {}
         self.known: dict[bytes, int] = {}
         """The id of each distinct point in the user's units."""
+        self._settled_below = 0
 
-    def enter(self, x: Floats, points: Points, added: bool = False) -> Indices:
-        """Give ids to new candidates, which are then pending."""
+    def enter(
+        self, x: Floats, points: Points, added: bool = False, keys: list[bytes] | None = None
+    ) -> Indices:
+        """Give ids to new candidates, which are then pending. `keys` are those of `x`."""
         rows = slice(self.size, self.size + len(x))
         if rows.stop > len(self.order):
             for name in self._COLUMNS:
@@ -70,11 +74,18 @@ class Ledger:
         self.size = rows.stop
         self.additions += added * len(x)
         ids = range(rows.start, rows.stop)
-        self.known.update(zip(point_keys(self.x[rows]), ids, strict=True))
+        self.known.update(zip(keys or point_keys(self.x[rows]), ids, strict=True))
         if added:  # an algorithm's copy of the point may decode one ulp away from it
             for key, id_ in zip(point_keys(self.space.decode(points)), ids, strict=True):
                 self.known.setdefault(key, id_)
         return np.arange(rows.start, rows.stop)
+
+    def enter_all(self, x: Floats, points: Points, added: Mask) -> None:
+        """Enter rows of which some were asked and some added."""
+        edges = [0, *(np.flatnonzero(added[1:] != added[:-1]) + 1).tolist(), len(added)]
+        for start, stop in pairwise(edges):
+            if start < stop:
+                self.enter(x[start:stop], points[start:stop], bool(added[start]))
 
     def settle(self, results: Results) -> None:
         """Record results for pending ids."""
@@ -88,17 +99,33 @@ class Ledger:
         costs = to_costs(values, constraints, self.maximize)
         self.values[ids] = values
         self.told_at[ids] = time.time()
-        self.notes.update(notes)
+        if notes:
+            self.notes.update(notes)
         self.order[self.results : self.results + len(ids)] = ids
         self.costs[ids] = costs
         self.results += len(ids)
         if costs[costs.argmax()] == FAILED:
             self.failures += int(np.count_nonzero((costs == FAILED) & ~self.added[ids]))
         lowest = costs[costs.argmin()]
-        if feasible(lowest) and (self.best is None or lowest <= self.costs[self.best]):
+        if lowest <= (LARGEST if self.best is None else self.costs[self.best]):
             first = int(ids[costs == lowest].min())  # so that tell order cannot break a tie
             if self.best is None or (lowest, first) < (self.costs[self.best], self.best):
                 self.best = first
+
+    def rebuilt(self) -> "Ledger":
+        """A sound copy of a ledger that was interrupted half way through a change.
+
+        A row counts once `size` covers it, and a result once `results` does.
+        """
+        ids = self.order[: self.results]
+        unfinished = np.setdiff1d(np.flatnonzero(self.added[: self.size]), ids)
+        size = int(unfinished.min(initial=self.size))
+        sound = Ledger(self.space, self.maximize)
+        sound.enter_all(self.x[:size], self.points[:size], self.added[:size])
+        notes = {id_: self.notes[id_] for id_ in ids.tolist() if id_ in self.notes}
+        sound.settle(Results(ids, self.values[ids], self.constraints[ids], notes))
+        sound.asked_at[:size], sound.told_at[ids] = self.asked_at[:size], self.told_at[ids]
+        return sound
 
     @property
     def issued(self) -> int:
@@ -106,7 +133,10 @@ class Ledger:
         return self.size - self.additions
 
     def pending(self) -> Indices:
-        return np.flatnonzero(np.isnan(self.costs[: self.size]))
+        start = self._settled_below
+        ids = start + np.flatnonzero(np.isnan(self.costs[start : self.size]))
+        self._settled_below = int(ids[0]) if len(ids) else self.size
+        return ids
 
     def settled(self) -> Indices:
         return np.flatnonzero(~np.isnan(self.costs[: self.size]))

@@ -1,9 +1,18 @@
 """The ask/tell loop in one call."""
 
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    wait,
+)
+from contextlib import suppress
 from typing import Any
 
+from asktell import inputs
 from asktell.arrays import Floats
 from asktell.optimizer import Optimizer
 from asktell.registry import create
@@ -29,8 +38,9 @@ def optimize(
 ) -> Optimizer:
     """Spend `budget` evaluations of `f(x)`, and return the optimiser.
 
-    An exception from `f` is a failed evaluation. If the first 20 evaluations all raise, the
-    last exception is raised. Other arguments, such as `seed` and `store`, are `Optimizer`'s.
+    An exception from `f` is a failed evaluation. If the first 20 evaluations all raise, or all
+    of a smaller budget, the last exception is raised. Other arguments, such as `seed` and
+    `store`, are `Optimizer`'s.
 
     Args:
         executor: Where to run `f`; in this thread if None.
@@ -38,6 +48,12 @@ def optimize(
     """
     if budget is None:
         raise ValueError("optimize() needs a budget, or it would never return")
+    if not callable(f):
+        raise ValueError(f"f must be a function of one point, got {f!r:.80}")
+    if workers is not None and executor is None:
+        raise ValueError("workers needs an executor, such as ProcessPoolExecutor(workers)")
+    size = getattr(executor, "_max_workers", DEFAULT_WORKERS) if workers is None else workers
+    size = inputs.whole_number("workers", size, 1)
     with create(algorithm, space, budget=budget, **arguments) as optimizer:
         teller = _Teller(optimizer)
         if executor is None:
@@ -46,7 +62,6 @@ def optimize(
                 for id_, x in zip(batch.ids.tolist(), batch.x, strict=True):
                     teller.tell(id_, f, x)
         else:
-            size = workers or getattr(executor, "_max_workers", DEFAULT_WORKERS)
             _keep_full(optimizer, teller, f, executor, size)
     return optimizer
 
@@ -60,10 +75,13 @@ class _Teller:
         optimizer = self._optimizer
         try:
             value = call(*arguments)
+        except (BrokenExecutor, CancelledError):  # no fault of the point, which stays pending
+            raise
         except Exception as error:
             optimizer.tell(id_, None, notes=[Note(error=f"{type(error).__name__}: {error}")])
             self._exceptions += 1
-            if self._exceptions >= HOPELESS and optimizer.failures == optimizer.evaluations:
+            enough = self._exceptions >= HOPELESS or optimizer.done
+            if enough and optimizer.failures == optimizer.evaluations:
                 error.add_note(f"asktell stopped: all {optimizer.failures} evaluations failed.")
                 raise
         else:
@@ -85,3 +103,7 @@ def _keep_full(
     finally:
         for future in running:
             future.cancel()
+        for future, id_ in running.items():  # on Ctrl-C or an error, keep what has finished
+            if future.done() and not future.cancelled() and future.exception() is None:
+                with suppress(ValueError):
+                    optimizer.tell(id_, future.result())

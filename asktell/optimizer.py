@@ -1,10 +1,12 @@
 """The ask/tell driver that every algorithm shares."""
 
+import math
 import os
 import secrets
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,6 +25,9 @@ from asktell.store.writer import Writer, write_study
 from asktell.views import Batch, History, Note, Optimum
 
 Values = ArrayLike | Sequence[float | None] | None
+
+MOST_UNSEEN = 2000
+"""How many results `optima` sifts, best first, of those that the algorithm has yet to see."""
 
 
 class Optimizer(Algorithm):
@@ -55,7 +60,7 @@ class Optimizer(Algorithm):
         self.noisy = inputs.flag("noisy", noisy)
         self.seed = secrets.randbits(32) if seed is None else inputs.whole_number("seed", seed, 0)
         self.study_id = secrets.token_hex(8)
-        self._budget = None if budget is None else inputs.whole_number("budget", budget, 0)
+        self._budget = inputs.budget(budget)
         self._dimension, self._cell = self.space.dimension, self.space.cell
         self._rng = np.random.default_rng(self.seed)
         self._reissue: dict[int, None] = {}
@@ -71,24 +76,20 @@ class Optimizer(Algorithm):
 
         The batch is empty when the budget is handed out or the algorithm waits on pending ids.
         """
-        limit = sys.maxsize if n is None else inputs.whole_number("n", n, 0)
+        limit = sys.maxsize if n is None else min(inputs.whole_number("n", n, 0), sys.maxsize)
         self._reopen()
         ledger = self._ledger
-        again = list(self._reissue)[:limit]
+        again = list(islice(self._reissue, limit))
         start = ledger.size
         limit = 0 if again and n is None else limit - len(again)
         if self._budget is not None:
             limit = min(limit, self._budget - ledger.issued)
         try:
             if limit > 0:
-                with _Guard(self):
-                    before = self._scheduler.position
-                    self._scheduler.issue(limit, one_block=n is None)
-                    if self._writer and self._scheduler.position != before:
-                        self._writer.log(self, "ask block" if n is None else "ask", limit)
+                self._issue(limit, one_block=n is None)
             self._commit()
         except BaseException:  # the caller never saw these, so they must come again
-            self._reissue.update(dict.fromkeys(range(start, ledger.size)))
+            self._reissue.update(dict.fromkeys(range(start, self._ledger.size)))
             raise
         ids = np.arange(start, ledger.size)
         if again:
@@ -114,14 +115,18 @@ class Optimizer(Algorithm):
         self._reopen()
         results = inputs.new_results(self._ledger, ids, values, constraints, notes)
         if len(results.ids):
-            with _Guard(self):
+            try:
                 self._ledger.settle(results)
                 self._scheduler.settled(results.ids)
                 if self._writer:
                     self._writer.log(self, "tell")
-            if self._reissue:
-                for id_ in results.ids.tolist():
-                    self._reissue.pop(id_, None)
+                if self._reissue:
+                    for id_ in results.ids.tolist():
+                        self._reissue.pop(id_, None)
+            except BaseException:
+                self._recover()
+                self.reissue([*self._reissue, *results.ids])
+                raise
         self._commit()
 
     def add(
@@ -137,31 +142,34 @@ class Optimizer(Algorithm):
         self._reopen()
         rows, values, constraints = inputs.new_additions(self._ledger, x, values, constraints)
         if len(rows):
-            with _Guard(self):
+            try:
                 ids = self._ledger.enter(rows, self.space.encode(rows), added=True)
                 self._ledger.settle(Results(ids, values, constraints, {}))
                 self._scheduler.disown(ids)
                 if self._writer:
                     self._writer.log(self, "add")
+            except BaseException:
+                self._recover()
+                raise
         self._commit()
 
     def optima(self, within: float | None = None) -> list[Optimum]:
         """One feasible entry a basin, best first; `within` keeps those that close to the best."""
-        if within is not None and not within >= 0:
-            raise ValueError(f"within must be a distance in value, at least 0, got {within!r}")
+        reach = math.inf if within is None else inputs.distance("within", within)
         ledger = self._ledger
         if ledger.best is None:
             return []
-        unseen = np.union1d(self._scheduler.unseen(), [ledger.best])
+        unseen = self._scheduler.unseen()
+        unseen = unseen[np.argsort(ledger.costs[unseen], kind="stable")[:MOST_UNSEEN]]
+        unseen = np.union1d(unseen, [ledger.best])
         found = self._basins(Candidates.of(ledger.points[unseen], ledger.costs[unseen])).ranked()
-        if within is not None:
-            found = found.take(found.costs - found.costs[0] <= within)
         optima: dict[bytes, Optimum] = {}
         keys = point_keys(self.space.decode(found.points))
         for key, point, cost, converged in zip(keys, *found, strict=True):
             if key not in optima:
                 optima[key] = self._optimum(ledger.find(key, point, cost), bool(converged))
-        return list(optima.values())
+        best = float(ledger.values[ledger.best])
+        return [optimum for optimum in optima.values() if abs(optimum.value - best) <= reach]
 
     @property
     def best(self) -> Optimum | None:
@@ -189,8 +197,7 @@ class Optimizer(Algorithm):
     @budget.setter
     def budget(self, budget: int | None) -> None:
         self._reopen()
-        least = self._ledger.issued
-        self._budget = None if budget is None else inputs.whole_number("budget", budget, least)
+        self._budget = inputs.budget(budget, self._ledger.issued)
         self._commit()
 
     @property
@@ -240,7 +247,10 @@ class Optimizer(Algorithm):
             self._commit()
 
     def close(self) -> None:
-        """Release the store for another writer. A later change opens it again."""
+        """Release the store for another writer. A later change opens it again.
+
+        If what is unsaved cannot be written, this raises StoreError and keeps the store open.
+        """
         if self._writer:
             self._writer.close(self)
 
@@ -254,6 +264,30 @@ class Optimizer(Algorithm):
         spent = f"{self.evaluations}" + ("" if self._budget is None else f" of {self._budget}")
         best = f", best {self.best.value:.6g}" if self.best else ""
         return f"<{type(self).__name__}: {len(self.space)} parameters, {spent} evaluations{best}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A deep copy is a study in memory, without the store."""
+        return {**vars(self), "_scheduler": self._scheduler.schedule, "_writer": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _transactions=0)
+        self._scheduler = Scheduler(self, self._ledger, self.noisy, state["_scheduler"])
+
+    def _issue(self, limit: int, one_block: bool) -> None:
+        writer, scheduler = self._writer, self._scheduler
+        try:
+            before = writer and scheduler.position
+            scheduler.issue(limit, one_block)
+            if writer and scheduler.position != before:
+                writer.log(self, "ask block" if one_block else "ask", limit)
+        except BaseException:
+            self._recover()
+            raise
+
+    def _recover(self) -> None:
+        """Ctrl-C inside a call leaves state half changed; this rebuilds it from the results."""
+        self._use(self._ledger.rebuilt())
+        self._restart()
 
     def _definition(self) -> Definition:
         options = self.options.model_dump(mode="json", exclude_unset=True)
@@ -279,24 +313,8 @@ class Optimizer(Algorithm):
 
     def _reopen(self) -> None:
         if self._writer and self._writer.closed:
-            again = list(self._reissue)
-            resume.attach(self, self._writer.file)
-            self.reissue(again)
+            resume.reopen(self, self._writer.file)
 
     def _commit(self) -> None:
         if self._writer and not self._transactions and not self._writer.closed:
             self._writer.commit(self)
-
-
-class _Guard:
-    """Ctrl-C inside an algorithm leaves its state half changed; this rebuilds it from results."""
-
-    def __init__(self, optimizer: Optimizer) -> None:
-        self._optimizer = optimizer
-
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
-        if kind is not None:
-            self._optimizer._restart()

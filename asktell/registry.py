@@ -38,15 +38,16 @@ def load(path: str | os.PathLike[str], reissue: bool = True, *, attach: bool = F
             copy in memory, and the file may meanwhile have another writer.
     """
     file = Path(path)
-    definition = read_definition(file)
+    contents = None if attach else read_study(file)
+    definition = contents.definition if contents else read_definition(file)
     try:
         optimizer = create(definition.algorithm, definition.parameters, **definition.arguments())
     except (ValueError, TypeError) as error:
         raise StoreError(f'"{file}" defines a study that cannot be run: {error}') from None
-    if attach:
-        resume.attach(optimizer, file)
+    if contents:
+        resume.restore(optimizer, contents)
     else:
-        resume.restore(optimizer, read_study(file))
+        resume.attach(optimizer, file)
     if not reissue:
         optimizer.reissue(())
     return optimizer

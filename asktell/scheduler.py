@@ -3,6 +3,7 @@
 import math
 import weakref
 from dataclasses import field
+from operator import attrgetter
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from asktell.unvisited import unvisited
 PATIENCE = 200
 """Each this many known points in a row earn a stalled algorithm one unvisited point a block."""
 MOST_FILLERS = 100
+_SERIAL = attrgetter("serial")
 
 
 @record
@@ -95,7 +97,7 @@ class Scheduler:
                     self.schedule.inbox.append(id_)
         watched = self._watchers.keys() & listed
         blocks = [block for id_ in watched for block in self._watchers.pop(id_)]
-        for block in sorted(blocks, key=lambda block: block.serial):
+        for block in sorted(blocks, key=_SERIAL):
             self._review(block)
 
     def disown(self, ids: Indices) -> None:
@@ -121,7 +123,10 @@ class Scheduler:
         if proposal is None and schedule.blocks:
             return None
         if proposal is None or not _in_unit_cube(proposal.points):
-            raise RuntimeError(f"{algorithm.name} proposed no usable point; this is a bug")
+            raise RuntimeError(
+                f"{algorithm.name} proposed no point, or one that is NaN or outside the unit "
+                "cube; this is a bug in asktell"
+            )
         points = np.array(proposal.points, float, order="C")
         if wanted := min(schedule.repeats // PATIENCE, MOST_FILLERS):
             fillers = unvisited(ledger, wanted, algorithm._rng)
@@ -139,7 +144,7 @@ class Scheduler:
         x = ledger.space.decode(points)
         keys = [] if self._noisy else point_keys(x)
         if len(set(keys)) == len(keys) and ledger.known.keys().isdisjoint(keys):
-            ids = ledger.enter(x, points)
+            ids = ledger.enter(x, points, keys=keys)
             if first < block.proposed:
                 self.schedule.repeats = 0
         else:
@@ -169,7 +174,8 @@ class Scheduler:
             return
         del self.schedule.blocks[block.serial]
         own = block.proposed
-        self.schedule.inbox.extend(block.ids[own:].tolist())
+        if own < len(costs):
+            self.schedule.inbox.extend(block.ids[own:].tolist())
         self._algorithm._absorb(block.key, block.points[:own], costs[:own])
 
 

@@ -81,7 +81,10 @@ class Space:
             x[:, self._log] = self._low[self._log] * np.exp(scaled[:, self._log])
         if len(self._integer):
             x[:, self._integer] = np.rint(x[:, self._integer])
-        x = np.where(points < 1.0, np.maximum(np.minimum(x, self._high), self._low), self._high)
+        np.minimum(x, self._high, out=x)
+        np.maximum(x, self._low, out=x)
+        if np.count_nonzero(top := points >= 1.0):  # the sum can fall short of the bound
+            x = np.where(top, self._high, x)
         if self.dimension < len(self.names):
             x, free = np.tile(self.low, (len(x), 1)), x
             x[:, self._free] = free
@@ -114,7 +117,7 @@ def _choices(parameter: Parameter) -> float:
 def _read(spec: SpaceLike) -> dict[str, Parameter]:
     if isinstance(spec, Space):
         return dict(spec.parameters)
-    if isinstance(spec, str | bytes) or not isinstance(spec, Iterable):
+    if isinstance(spec, str | bytes | set) or not isinstance(spec, Iterable):
         raise ValueError(
             f"space must be a list of (low, high) or a dict of them by name, got {spec!r}"
         )
@@ -153,6 +156,8 @@ def _parameter(bounds: Any) -> Parameter:
                 f"integer bounds must be whole and within 2**51 of 0, got {low} and {high}"
             )
         return Integer(int(low), int(high))
+    if not isinstance(bounds.log, bool | np.bool_):
+        raise ValueError(f"log must be True or False, got {bounds.log!r}")
     if bounds.log and low <= 0:
         raise ValueError(f"log scale needs low > 0, got {low}")
     if bounds.log and not math.isfinite(float(high) / float(low)):

@@ -1,7 +1,6 @@
 """Brings an optimiser to where its study file stands: a snapshot, then the journal replayed."""
 
 import warnings
-from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +18,9 @@ from asktell.store.writer import Writer, create
 
 if TYPE_CHECKING:
     from asktell.optimizer import Optimizer
+
+OVERSHOOT = 100_000
+"""How far past the file's candidates a replayed ask may go: enough to finish any block."""
 
 
 def attach(optimizer: "Optimizer", path: Path, any_seed: bool = False) -> None:
@@ -40,6 +42,16 @@ def attach(optimizer: "Optimizer", path: Path, any_seed: bool = False) -> None:
         raise
     optimizer._writer.owes_snapshot = not exact
     optimizer.budget = optimizer.budget if budget is None else max(budget, optimizer._ledger.issued)
+
+
+def reopen(optimizer: "Optimizer", path: Path) -> None:
+    """Take up a store again after `close`, with whatever other writers have put in it since."""
+    if holds_data(path) and read_definition(path).study_id != optimizer.study_id:
+        raise StoreError(f'"{path}" has been replaced by another study since it was closed')
+    size, again = optimizer._ledger.size, list(optimizer._reissue)
+    attach(optimizer, path)
+    size_now = optimizer._ledger.size
+    optimizer.reissue([*(id_ for id_ in again if id_ < size_now), *range(size, size_now)])
 
 
 def restore(optimizer: "Optimizer", contents: Contents) -> bool:
@@ -100,8 +112,8 @@ def _replay(optimizer: "Optimizer", contents: Contents) -> None:
         elif call == "add":
             scheduler.disown(_catch_up(ledger, contents, candidates, results))
         else:
-            # One more than was issued shows a disagreement as well as any larger number.
-            scheduler.issue(min(wanted or 0, candidates - start + 1), call == "ask block")
+            limit = min(wanted or 0, candidates - start + OVERSHOOT)
+            scheduler.issue(limit, call == "ask block")
             if not (
                 np.array_equal(ledger.x[start : ledger.size], contents.x[start:candidates])
                 and np.array_equal(
@@ -140,9 +152,9 @@ def _return_to_snapshot(optimizer: "Optimizer", contents: Contents) -> None:
 
 def _catch_up(ledger: Ledger, contents: Contents, candidates: int, results: int) -> Indices:
     """Copy the file's rows up to these counts into the ledger; returns the ids now settled."""
-    for added, run in groupby(contents.added[ledger.size : candidates].tolist()):
-        rows = slice(ledger.size, ledger.size + len(list(run)))
-        ledger.enter(contents.x[rows], contents.points[rows], added)
+    if candidates > ledger.size:
+        rows = slice(ledger.size, candidates)
+        ledger.enter_all(contents.x[rows], contents.points[rows], contents.added[rows])
     ids, values, constraints = (part[ledger.results : results] for part in contents.results[:3])
     ledger.settle(Results(ids, values, constraints, {}))
     return ids

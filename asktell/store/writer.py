@@ -41,6 +41,7 @@ class Writer:
         self._written = optimizer._ledger.size, optimizer._ledger.results
         self._budget = optimizer.budget
         self._snapshot_due = time.monotonic() + SNAPSHOT_GAP
+        self._owner = os.getpid()
         self.owes_snapshot = False
         try:
             self._connection = sqlite3.connect(
@@ -55,7 +56,7 @@ class Writer:
             self._connection.execute("PRAGMA fullfsync = ON")
         except sqlite3.Error as error:
             raise StoreError(f'cannot write "{path}": {error}') from None
-        self._release = weakref.finalize(self, _release, self._connection, lock, os.getpid())
+        self._release = weakref.finalize(self, _release, self._connection, lock, self._owner)
 
     @property
     def closed(self) -> bool:
@@ -74,6 +75,8 @@ class Writer:
         snapshot = snapshot or self.owes_snapshot
         if not (self._journal or snapshot or self._budget != optimizer.budget):
             return
+        if os.getpid() != self._owner:
+            raise StoreError(f'cannot write "{self._path}" from a forked child of its writer')
         connection, ledger = self._connection, optimizer._ledger
         started = time.monotonic()
         snapshot = snapshot or started >= self._snapshot_due
@@ -100,10 +103,10 @@ class Writer:
             self._snapshot_due = now + max(SNAPSHOT_GAP, (now - started) / SNAPSHOT_SHARE)
 
     def close(self, optimizer: "Optimizer") -> None:
-        if self.closed:
+        if self.closed or os.getpid() != self._owner:
             return
+        self.commit(optimizer)  # if this fails the file stays open, for another try
         try:
-            self.commit(optimizer)
             with suppress(StoreError):  # a last snapshot only spares the next load its replay
                 if self._connection.total_changes:
                     self.commit(optimizer, snapshot=True)
