@@ -50,7 +50,7 @@ def _definition(
         case 2:
             return "equal maxima", _equal_maxima, [(0.0, 1.0)], [0.1, 0.3, 0.5, 0.7, 0.9]
         case 3:
-            optima = [0.07969978, 0.24627868, 0.44949553, 0.67916574, 0.93015274]
+            optima = [0.07969978, 0.24627868, 0.44949553, 0.67916574, 0.93015274, 0.0]
             return "uneven decreasing maxima", _uneven_maxima, [(0.0, 1.0)], optima
         case 4:
             optima = [
