@@ -2,8 +2,10 @@
 
 from asktell.algorithms.atlas import Atlas
 from asktell.algorithms.de import DELG
+from asktell.algorithms.lsea import LSEA
 
 __all__ = [
     "DELG",
+    "LSEA",
     "Atlas",
 ]
