@@ -1,11 +1,14 @@
 """Reads a study file without changing it, also while its writer runs."""
 
 import json
+import os
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from stat import S_ISREG
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +23,7 @@ from asktell.views import Note
 
 CHUNK = 20_000
 """Rows a query. Without WAL a reader holds the writer up, so each query is kept short."""
+RETRY_SECONDS = 0.0005
 
 
 class Call(NamedTuple):
@@ -57,7 +61,17 @@ class Contents:
 
 def holds_data(path: Path) -> bool:
     """An empty file, as mktemp leaves, is as good as none."""
-    return path.exists() and (path.is_dir() or path.stat().st_size > 0)
+    status = _status(path)
+    return status is not None and (status.st_size > 0 or not S_ISREG(status.st_mode))
+
+
+def _status(path: Path) -> os.stat_result | None:
+    try:
+        return path.stat()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise StoreError(f'cannot open "{path}": {error.strerror}') from None
 
 
 def read_definition(path: Path) -> Definition:
@@ -67,13 +81,11 @@ def read_definition(path: Path) -> Definition:
 
 def read_study(path: Path) -> Contents:
     with _reading(path) as connection:
-        connection.execute("BEGIN")
         definition, budget = _definition(connection)
         (snapshot,) = connection.execute("SELECT candidates, results, state FROM snapshot")
         rows = connection.execute(f"SELECT {', '.join(Call._fields)} FROM journal ORDER BY step")
         journal = [Call(*row) for row in rows]
-        connection.execute("COMMIT")
-        # Both tables only grow, so the rows up to these counts need no transaction.
+        # Both tables only grow, so later transactions see the same rows up to these counts.
         candidates, results = journal[-1][-2:] if journal else snapshot[:2]
         contents = Contents(
             *(path, definition, budget, Snapshot(*snapshot), journal),
@@ -91,7 +103,7 @@ def read_study(path: Path) -> Contents:
 @contextmanager
 def _reading(path: Path) -> Iterator[sqlite3.Connection]:
     """A connection to a whole study file of a known version. Any fault becomes a StoreError."""
-    if not path.exists():
+    if _status(path) is None:
         raise MissingStoreError(f'"{path}" does not exist')
     if not path.is_file():
         raise StoreError(f'"{path}" is not a file, so not an asktell study file')
@@ -112,16 +124,34 @@ def _reading(path: Path) -> Iterator[sqlite3.Connection]:
 
 def _connect(path: Path, mode: str = "ro") -> sqlite3.Connection:
     uri = f"{path.resolve().as_uri()}?mode={mode}"
-    connection = sqlite3.connect(uri, uri=True, timeout=BUSY_SECONDS, isolation_level=None)
+    connection = sqlite3.connect(uri, uri=True, timeout=0, isolation_level=None)
     try:
         connection.execute("PRAGMA trusted_schema = OFF")
-        connection.execute("PRAGMA schema_version")
+        _begin(connection)
     except sqlite3.Error as error:
         connection.close()
         if error.sqlite_errorname == "SQLITE_READONLY_ROLLBACK" and mode == "ro":
             return _connect(path, "rw")  # a killed writer's half commit must be rolled back
         raise
     return connection
+
+
+def _begin(connection: sqlite3.Connection) -> None:
+    """Start a new read transaction.
+
+    Without WAL a busy writer leaves only short gaps, which SQLite's own back-off sleeps through.
+    """
+    deadline = time.monotonic() + BUSY_SECONDS
+    while True:
+        connection.rollback()
+        try:
+            connection.execute("BEGIN")
+            connection.execute("SELECT count(*) FROM sqlite_master").fetchall()
+            return
+        except sqlite3.OperationalError as error:
+            if not error.sqlite_errorname.startswith("SQLITE_BUSY") or time.monotonic() > deadline:
+                raise
+        time.sleep(RETRY_SECONDS)
 
 
 def _identify(path: Path, connection: sqlite3.Connection) -> None:
@@ -167,7 +197,11 @@ def _chunks(
     query = f"SELECT {columns} FROM {table} WHERE rowid >= ? AND rowid < ? ORDER BY rowid"
     for start in range(0, count, CHUNK):
         stop = min(start + CHUNK, count)
+        if not connection.in_transaction:
+            _begin(connection)
         rows = connection.execute(query, (start, stop)).fetchall()
+        if count > CHUNK:
+            connection.rollback()
         if len(rows) != stop - start:
             raise ValueError(f"rows are missing from its table {table}")
         yield list(zip(*rows, strict=True))

@@ -45,7 +45,7 @@ class Writer:
         self.owes_snapshot = False
         try:
             self._connection = sqlite3.connect(
-                path, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False
+                self.file, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False
             )
             # WAL needs one sync a commit, not three, but its shared memory is unsafe over NFS.
             mode = "WAL" if is_local(path) else "DELETE"
@@ -121,7 +121,7 @@ def write_study(optimizer: "Optimizer", path: Path) -> None:
     lock = WriterLock(path)
     try:
         if holds_data(path):
-            with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as connection:
+            with suppress(sqlite3.Error), closing(sqlite3.connect(path.resolve())) as connection:
                 _fold_log(connection)  # the old study stays whole until the new one is in place
         create(optimizer, path)
     finally:

@@ -9,7 +9,7 @@ BUDGET = 240
 def himmelblau(x):
     """Four minima of value 0; takes one point or rows of them."""
     a, b = x[..., 0], x[..., 1]
-    return (a * a + b - 11) ** 2 + (a + b * b - 7) ** 2
+    return np.square(a * a + b - 11) + np.square(a + b * b - 7)
 
 
 def patchy(x):

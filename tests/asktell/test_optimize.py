@@ -1,0 +1,95 @@
+"""The loop in one call, with and without an executor."""
+
+import multiprocessing
+import os
+import threading
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+
+import asktell
+from tests.asktell.driving import BOX, assert_same_study, assert_sound, himmelblau, run
+
+
+def optimize(f, budget=300, **arguments):
+    return asktell.optimize(f, BOX, budget=budget, seed=1, **{"algorithm": "delg", **arguments})
+
+
+def fragile(x):
+    if x[0] < 0:
+        raise ArithmeticError("diverged")
+    return himmelblau(x)
+
+
+def fatal(x):
+    os._exit(1)
+
+
+def test_it_is_the_plain_loop_with_or_without_an_executor():
+    plain = run(asktell.create("delg", BOX, budget=300, seed=1))
+    assert_same_study(optimize(himmelblau), plain)
+    with ThreadPoolExecutor(3) as executor:
+        assert_same_study(optimize(himmelblau, executor=executor), plain)
+
+
+def test_atlas_is_the_default_and_keeps_every_worker_busy():
+    together = threading.Barrier(4, timeout=20)
+
+    def f(x):
+        together.wait()
+        return himmelblau(x)
+
+    with ThreadPoolExecutor(4) as executor:
+        optimizer = asktell.optimize(f, BOX, budget=100, seed=1, executor=executor)
+    assert (optimizer.name, optimizer.evaluations, optimizer.failures) == ("atlas", 100, 0)
+
+
+def test_an_exception_is_a_failure_with_its_message_kept():
+    optimizer = optimize(fragile)
+    assert_sound(optimizer)
+    errors = [note.error for note in optimizer.history.notes.values()]
+    assert 0 < optimizer.failures == errors.count("ArithmeticError: diverged")
+
+
+@pytest.mark.parametrize(("budget", "spent"), [(300, 20), (5, 5)])
+def test_a_function_that_always_raises_shows_its_error_early(tmp_path, budget, spent):
+    with pytest.raises(ZeroDivisionError):
+        optimize(lambda x: 1 / 0, budget, store=tmp_path / "a.study")
+    assert asktell.load(tmp_path / "a.study").evaluations == spent
+
+
+def test_ctrl_c_loses_nothing_and_the_same_call_resumes(tmp_path):
+    calls = []
+
+    def f(x):
+        calls.append(x)
+        if len(calls) == 30:
+            raise KeyboardInterrupt
+        return himmelblau(x)
+
+    with pytest.raises(KeyboardInterrupt):
+        optimize(f, 60, store=tmp_path / "a.study")
+    assert_same_study(optimize(f, 60, store=tmp_path / "a.study"), optimize(himmelblau, 60))
+    assert len(calls) == 61
+
+
+def test_a_broken_pool_leaves_its_points_pending(tmp_path):
+    pool = ProcessPoolExecutor(2, multiprocessing.get_context("fork"))
+    with pool, pytest.raises(BrokenExecutor):
+        optimize(fatal, executor=pool, store=tmp_path / "a.study")
+    study = asktell.load(tmp_path / "a.study")
+    assert (study.evaluations, study.pending) == (0, (0, 1))
+
+
+@pytest.mark.parametrize(
+    ("f", "arguments", "message"),
+    [
+        (himmelblau, {"budget": None}, "needs a budget"),
+        (himmelblau, {"workers": 4}, "needs an executor"),
+        ("himmelblau", {}, "must be a function"),
+        (lambda x: "1.0", {}, "must be numbers"),
+    ],
+)
+def test_a_wrong_call_is_refused(f, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        optimize(f, **arguments)
