@@ -79,7 +79,7 @@ class Optimizer(Algorithm):
         limit = sys.maxsize if n is None else min(inputs.whole_number("n", n, 0), sys.maxsize)
         self._reopen()
         ledger = self._ledger
-        again = list(islice(self._reissue, limit))
+        again = list(islice(self._reissue, limit)) if self._reissue else []
         start = ledger.size
         limit = 0 if again and n is None else limit - len(again)
         if self._budget is not None:
@@ -96,7 +96,7 @@ class Optimizer(Algorithm):
             for id_ in again:
                 del self._reissue[id_]
             ids = np.concatenate([again, ids])
-        return Batch(ids, ledger.x[ids], self.space)
+        return Batch(ids, ledger.x.take(ids, axis=0), self.space)
 
     def tell(
         self,

@@ -64,6 +64,8 @@ class Space:
         self.cell: Floats = np.zeros(self.dimension)
         """The width in the unit cube of one integer step on each axis; 0 on a real axis."""
         self.cell[integer] = 1 / self._width[integer]
+        # As rows, since NumPy is much quicker on one point when it need not broadcast.
+        self._rows = tuple(a[None] for a in (self._origin, self._width, self._low, self._high))
         self.size: float = math.prod(_choices(p) for p in kinds)
         """How many distinct points there are; infinite with any free real parameter."""
 
@@ -75,16 +77,16 @@ class Space:
 
     def decode(self, points: Points) -> Floats:
         """Rows of the unit cube (k, dimension) in the user's units (k, D), inside the bounds."""
-        scaled = points * self._width
-        x = self._origin + scaled
+        origin, width, low, high = self._rows
+        scaled = points * width
+        x = origin + scaled
         if len(self._log):
             x[:, self._log] = self._low[self._log] * np.exp(scaled[:, self._log])
         if len(self._integer):
             x[:, self._integer] = np.rint(x[:, self._integer])
-        np.minimum(x, self._high, out=x)
-        np.maximum(x, self._low, out=x)
+        x = np.maximum(np.minimum(x, high), low)
         if np.count_nonzero(top := points >= 1.0):  # the sum can fall short of the bound
-            x = np.where(top, self._high, x)
+            x = np.where(top, high, x)
         if self.dimension < len(self.names):
             x, free = np.tile(self.low, (len(x), 1)), x
             x[:, self._free] = free

@@ -87,6 +87,8 @@ def read_study(path: Path) -> Contents:
         journal = [Call(*row) for row in rows]
         # Both tables only grow, so later transactions see the same rows up to these counts.
         candidates, results = journal[-1][-2:] if journal else snapshot[:2]
+        candidates = max(candidates, _length(connection, "candidates"))
+        results = max(results, _length(connection, "results"))
         contents = Contents(
             *(path, definition, budget, Snapshot(*snapshot), journal),
             *_candidates(connection, candidates, Space(definition.parameters)),
@@ -188,6 +190,10 @@ def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]
         *(dict(study["options"]), study["seed"], study["maximize"], study["noisy"]),
     )
     return definition, None if study["budget"] is None else int(study["budget"])
+
+
+def _length(connection: sqlite3.Connection, table: str) -> int:
+    return int(connection.execute(f"SELECT ifnull(max(rowid) + 1, 0) FROM {table}").fetchone()[0])
 
 
 def _chunks(

@@ -77,6 +77,11 @@ class Writer:
             return
         if os.getpid() != self._owner:
             raise StoreError(f'cannot write "{self._path}" from a forked child of its writer')
+        if not os.access(self.file, os.F_OK):  # SQLite would write on, to a file with no name
+            raise StoreError(
+                f'cannot write "{self._path}": it was moved or deleted while in use. '
+                "Put it back, or save() the study under another name."
+            )
         connection, ledger = self._connection, optimizer._ledger
         started = time.monotonic()
         snapshot = snapshot or started >= self._snapshot_due

@@ -91,6 +91,16 @@ def test_a_failed_write_is_reported_and_made_good(path, journal_mode):
     assert_same_study(asktell.load(path), run(study(budget=40)))
 
 
+def test_a_file_that_vanishes_is_not_written_to_in_silence(path):
+    with study(path) as optimizer:
+        batch = optimizer.ask(3)
+        moved = path.rename(path.with_name("moved"))
+        with pytest.raises(StoreError, match="moved or deleted"):
+            optimizer.tell(batch.ids, himmelblau(batch.x))
+        moved.rename(path)
+    assert asktell.load(path).evaluations == 3
+
+
 def test_a_failed_save_keeps_the_old_file(path):
     old = run(study(budget=10))
     old.save(path)
