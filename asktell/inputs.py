@@ -147,9 +147,12 @@ def _floats(name: str, items: Any) -> Floats:
             if item is not None and not number:
                 raise ValueError(f"{name} must be numbers, got {item!r:.80}")
     try:
-        return np.add(array.astype(float, copy=False), 0.0)  # -0.0 does not survive SQLite
+        floats: Floats = np.add(
+            array.astype(float, copy=False), 0.0
+        )  # -0.0 does not survive SQLite
     except OverflowError:
         raise ValueError(f"{name} holds a number too large for a float") from None
+    return floats
 
 
 def _outcomes(

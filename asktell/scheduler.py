@@ -109,8 +109,8 @@ class Scheduler:
     def unseen(self) -> Indices:
         """The ids of results that the algorithm has not been shown yet."""
         parts = [block.ids[: block.handed] for block in self.schedule.blocks.values()]
-        ids = np.unique(np.concatenate([np.array(self.schedule.inbox, np.intp), *parts]))
-        return ids[~np.isnan(self._ledger.costs[ids])]
+        ids: Indices = np.unique(np.concatenate([np.array(self.schedule.inbox, np.intp), *parts]))
+        return ids.compress(~np.isnan(self._ledger.costs[ids]))
 
     def _open_block(self) -> Block | None:
         algorithm, ledger, schedule = self._algorithm, self._ledger, self.schedule

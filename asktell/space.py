@@ -97,7 +97,8 @@ class Space:
         free = x[:, self._free]
         scaled = free - self._origin
         scaled[:, self._log] = np.log(free[:, self._log] / self._low[self._log])
-        return np.clip(scaled / np.where(self._width > 0, self._width, 1.0), 0.0, 1.0)
+        points: Points = scaled / np.where(self._width > 0, self._width, 1.0)
+        return np.clip(points, 0.0, 1.0)
 
     def holds(self, x: Floats) -> np.typing.NDArray[np.bool_]:
         """Which entries of `x` (k, D) are values that their parameter can take."""

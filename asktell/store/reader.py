@@ -186,8 +186,13 @@ def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]
         )
     }
     definition = Definition(
-        *(str(study["study_id"]), str(study["algorithm"]), Space(parameters).parameters),
-        *(dict(study["options"]), study["seed"], study["maximize"], study["noisy"]),
+        study_id=str(study["study_id"]),
+        algorithm=str(study["algorithm"]),
+        parameters=Space(parameters).parameters,
+        options=dict(study["options"]),
+        seed=study["seed"],
+        maximize=study["maximize"],
+        noisy=study["noisy"],
     )
     return definition, None if study["budget"] is None else int(study["budget"])
 

@@ -155,6 +155,7 @@ def _catch_up(ledger: Ledger, contents: Contents, candidates: int, results: int)
     if candidates > ledger.size:
         rows = slice(ledger.size, candidates)
         ledger.enter_all(contents.x[rows], contents.points[rows], contents.added[rows])
-    ids, values, constraints = (part[ledger.results : results] for part in contents.results[:3])
-    ledger.settle(Results(ids, values, constraints, {}))
-    return ids
+    ids, values, constraints, _ = contents.results
+    told = slice(ledger.results, results)
+    ledger.settle(Results(ids[told], values[told], constraints[told], {}))
+    return ids[told]
