@@ -1,0 +1,5 @@
+"""Atlas, the default algorithm."""
+
+from asktell.algorithms.atlas.atlas import Atlas
+
+__all__ = ["Atlas"]

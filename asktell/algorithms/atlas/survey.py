@@ -1,0 +1,95 @@
+"""A growing even sample of the cube, and the starts that it suggests."""
+
+import math
+from dataclasses import field
+
+import numpy as np
+
+from asktell.algorithms.atlas.chart import distances
+from asktell.arrays import Costs, Floats, Mask, Points
+from asktell.costs import FAILED
+from asktell.record import record
+
+FIRST_ROUND = 12
+"""Points a dimension, rounded to a power of two as Sobol's sequence likes."""
+GROWTH = 0.5
+LARGEST_ROUND = 1024
+CAPACITY = 2048
+"""Older points give way beyond this many, so that a round's cost stays flat."""
+SEARCH_SHARE = 3.0
+"""Searches spend this many evaluations for each sampled point before the next round."""
+
+
+@record
+class Survey:
+    """Nearest-better clustering (Preuss 2010): a point far from any better one marks a basin.
+
+    That is a local rank, so a funnel in poor terrain gets its turn too.
+    """
+
+    scramble: int
+    points: Points
+    costs: Costs = field(default_factory=lambda: np.zeros(0))
+    isolation: Floats = field(default_factory=lambda: np.zeros(0))
+    """The distance to the nearest better point or basin."""
+    unused: Mask = field(default_factory=lambda: np.zeros(0, bool))
+    drawn: int = 0
+    credit: float = 0.0
+    """Evaluations that searches may still spend before the next round is due."""
+
+    def draw(self) -> Points:
+        """The next round's points."""
+        from scipy.stats.qmc import Sobol
+
+        dimension = self.points.shape[1]
+        first = 2 ** math.ceil(math.log2(FIRST_ROUND * dimension))
+        count = min(max(first, int(GROWTH * self.drawn)), LARGEST_ROUND)
+        sequence = Sobol(dimension, rng=self.scramble)
+        if self.drawn:
+            sequence.fast_forward(self.drawn)
+        self.drawn += count
+        self.credit = SEARCH_SHARE * count
+        return np.asarray(sequence.random(count), float)
+
+    def extend(self, points: Points, costs: Costs) -> None:
+        """Take in results, the best of them if they are too many."""
+        rows = np.argsort(costs, kind="stable")[:CAPACITY]
+        points, costs = points[rows], costs[rows]
+        keep = slice(max(len(self.costs) + len(costs) - CAPACITY, 0), None)
+        old = len(self.costs[keep])
+        self.points = np.vstack([self.points[keep], points])
+        self.costs = np.concatenate([self.costs[keep], costs])
+        self.unused = np.concatenate([self.unused[keep], costs < FAILED])
+        apart = _pairwise(points, self.points)
+        rank = np.argsort(np.argsort(self.costs, kind="stable"), kind="stable")
+        better = rank < rank[old:, None]
+        farthest = math.sqrt(points.shape[1])
+        to_new = apart[:, :old].min(axis=0, where=~better[:, :old], initial=farthest)
+        from_new = apart.min(axis=1, where=better, initial=farthest)
+        self.isolation = np.concatenate([np.minimum(self.isolation[keep], to_new), from_new])
+
+    def shade(self, points: Points, costs: Costs) -> None:
+        """Count the bottoms of known basins among the better points."""
+        if len(points) and len(self.points):
+            apart = _pairwise(points, self.points)
+            nearest = apart.min(axis=0, where=costs[:, None] <= self.costs, initial=np.inf)
+            self.isolation = np.minimum(self.isolation, nearest)
+
+    def take(self) -> int | None:
+        """The row of the most isolated point that has not been a start."""
+        if not self.unused.any():
+            return None
+        row = int(np.where(self.unused, self.isolation, -1.0).argmax())
+        self.unused[row] = False
+        return row
+
+    def around(self, point: Floats, count: int) -> tuple[Points, Costs]:
+        """The `count` sampled points nearest to `point`, nearest first."""
+        rows = np.argsort(distances(self.points, point), kind="stable")[:count]
+        return self.points[rows], self.costs[rows]
+
+
+def _pairwise(a: Points, b: Points) -> Floats:
+    from scipy.spatial.distance import cdist
+
+    return np.asarray(cdist(a, b), float)

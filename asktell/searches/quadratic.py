@@ -1,0 +1,65 @@
+"""Quadratic models around the origin: fitting one, and minimising it in a ball."""
+
+import math
+
+import numpy as np
+
+from asktell.arrays import Floats
+
+CUBIC = 0.2
+"""The size of third-order terms at a typical distance, against the doubt in the Hessian."""
+REMAINDER = 0.005
+"""Likewise for all higher terms, which are taken as noise that grows with distance."""
+RIDGE = 1e-9
+
+
+def fit(steps: Floats, lengths: Floats, rises: Floats, hessian: Floats) -> tuple[Floats, Floats]:
+    """The gradient, and the Hessian nearest to `hessian`, that explain `rises` at `steps`.
+
+    This is Powell's least-change update with room for higher-order terms, so that far points
+    count for less, and no set of points, however small or flat, makes the system singular.
+
+    Args:
+        steps: (k, D) offsets from the centre, with their non-zero `lengths` (k,).
+        rises: (k,) costs less the centre's.
+    """
+    count, dimension = steps.shape
+    units = steps / lengths[:, None]
+    typical = math.exp(np.log(lengths).sum() / count)
+    reach = lengths / typical
+    cosines = units @ units.T
+    system = np.zeros((count + dimension, count + dimension))
+    system[:count, :count] = cosines * cosines * (1 + (CUBIC**2 * reach)[:, None] * reach * cosines)
+    system[:count, count:] = units / reach[:, None]
+    system[count:, :count] = system[:count, count:].T
+    diagonal = system.ravel()[:: count + dimension + 1]
+    diagonal[:count] += (REMAINDER * reach**2) ** 2 + RIDGE / reach**4
+    diagonal[count:] = -RIDGE
+    residuals = np.zeros(count + dimension)
+    residuals[:count] = rises / lengths**2 - 0.5 * np.einsum("ij,ij->i", units @ hessian, units)
+    solution = np.linalg.solve(system, residuals)
+    return solution[count:] * typical, hessian + 2 * (units.T * solution[:count]) @ units
+
+
+def minimise_in_ball(gradient: Floats, curvatures: Floats, vectors: Floats) -> Floats:
+    """The lowest point of the model within distance 1, given its Hessian's eigensystem."""
+    slopes = gradient @ vectors
+    # No coordinate can pass 1 at this shift, which is at or below the root of |step| = 1.
+    shift = max(0.0, float((np.abs(slopes) - curvatures).max()))
+    floor = 1e-14 * (abs(curvatures[-1]) + shift) + 1e-300
+    for _ in range(12):
+        shifted = np.maximum(curvatures + shift, floor)
+        step = slopes / shifted
+        length = math.sqrt(step @ step)
+        if length < 1.02:
+            break
+        shift += (length - 1) * length**2 / float(step @ (step / shifted))  # Moré and Sorensen
+    return vectors @ step / -max(length, 1.0)
+
+
+def minimise_on_plane(gradient: Floats, hessian: Floats, normals: Floats) -> Floats:
+    """As `minimise_in_ball`, among steps at right angles to each row of `normals` (k, D)."""
+    if len(normals) >= len(gradient):
+        return np.zeros(len(gradient))
+    basis = np.linalg.qr(normals.T, mode="complete").Q[:, len(normals) :]
+    return basis @ minimise_in_ball(gradient @ basis, *np.linalg.eigh(basis.T @ hessian @ basis))
