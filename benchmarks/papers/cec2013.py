@@ -1,0 +1,56 @@
+"""LSEA, DELG and DECG on the twenty problems of the CEC 2013 niching competition."""
+
+from itertools import product
+
+import numpy as np
+
+import asktell
+import problems
+from benchmarks.harness import Runner, solve
+from benchmarks.pages import spread, table
+
+NUMBERS = range(1, 21)
+# fmt: off
+PUBLISHED = {
+    # Fieldsend (2014), Table 5, averaged over the five accuracies
+    "lsea": (1, 1, 1, 1, 1, .793, 1, .884, 1, 1,
+             .853, .880, .746, .667, .370, .460, .711, .669, .482, .059),
+    # The competition organisers' tables
+    "delg": (1, 1, 1, 1, 1, .795, .582, .591, .012, 1,
+             .667, .728, .667, .673, .354, .287, .056, 0, 0, 0),
+    "decg": (1, 1, 1, 1, 1, .797, .723, .292, .259, 1,
+             .671, .716, .657, .491, .330, .074, .022, 0, 0, 0),
+}
+# fmt: on
+
+SECTION = """\
+## CEC 2013: LSEA, DELG and DECG
+
+Peak ratio, averaged over the five accuracies, on {seeds} seeds with the competition's budgets and
+each algorithm's defaults.
+
+{table}
+"""
+
+
+def peak_ratios(algorithm: str, number: int, seed: int) -> list[float]:
+    """At each accuracy, of the points that the algorithm holds when the budget is spent."""
+    problem = problems.cec2013(number)
+
+    def ratios(optimizer: asktell.Optimizer) -> list[float]:
+        held = optimizer.space.decode(optimizer._candidates().points)
+        return [problems.peak_ratio(problem, held, level) for level in problems.ACCURACIES]
+
+    return ratios(solve(algorithm, problem, seed))
+
+
+def report(runner: Runner) -> str:
+    results = runner.run(peak_ratios, product(PUBLISHED, NUMBERS))
+    header, columns = ["Problem"], [[*(f"F{number}" for number in NUMBERS), "**Mean**"]]
+    for algorithm, published in PUBLISHED.items():
+        ours = [[np.mean(run) for run in results[algorithm, number]] for number in NUMBERS]
+        means = [np.mean(seed) for seed in zip(*ours, strict=False)]
+        header += [f"`{algorithm}`", "Published"]
+        columns.append([*map(spread, ours), f"**{spread(means)}**"])
+        columns.append([*(f"{ratio:.3f}" for ratio in published), f"{np.mean(published):.3f}"])
+    return SECTION.format(seeds=len(runner.seeds), table=table(header, zip(*columns, strict=True)))
