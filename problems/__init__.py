@@ -1,7 +1,29 @@
 """Benchmark problems with known optima, and the measures that score a search on them."""
 
 from problems.cec2013 import cec2013
-from problems.measures import ACCURACIES, peak_ratio, static_f1
+from problems.generator.named import ronkkonen
+from problems.measures import (
+    ACCURACIES,
+    dynamic_f1,
+    evaluations_to_optima,
+    maximum_peak_ratio,
+    peak_ratio,
+    static_f1,
+    success_performance,
+    success_rate,
+)
 from problems.problem import Problem
 
-__all__ = ["ACCURACIES", "Problem", "cec2013", "peak_ratio", "static_f1"]
+__all__ = [
+    "ACCURACIES",
+    "Problem",
+    "cec2013",
+    "dynamic_f1",
+    "evaluations_to_optima",
+    "maximum_peak_ratio",
+    "peak_ratio",
+    "ronkkonen",
+    "static_f1",
+    "success_performance",
+    "success_rate",
+]

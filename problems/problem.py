@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -24,6 +25,8 @@ class Problem:
         optima: (n, D) positions of every global optimum, and of the local ones that are known.
         radius: Points no farther apart than this, in the problem's units, are on one peak.
         budget: The evaluations that its benchmark allows.
+        fold: For a landscape that repeats in mirror images, maps points (k, D) onto the one
+            copy that holds `optima`, so that the measures count an optimum and its images once.
     """
 
     name: str
@@ -33,6 +36,7 @@ class Problem:
     optima: Floats = field(repr=False)
     radius: float
     budget: int
+    fold: Callable[[Floats], Floats] | None = field(default=None, repr=False)
 
     def __call__(self, x: ArrayLike) -> Floats:
         values = self.function(self.rows(x))
@@ -54,18 +58,18 @@ class Problem:
     def dimension(self) -> int:
         return len(self.bounds)
 
-    @property
+    @cached_property
     def optimum_values(self) -> Floats:
         """(n,) values of `optima`."""
         return self.function(self.optima)
 
-    @property
+    @cached_property
     def best_value(self) -> float:
         """The value of the global optima."""
         values = self.optimum_values
         return float(values.max() if self.maximize else values.min())
 
-    @property
+    @cached_property
     def is_global(self) -> NDArray[np.bool_]:
         """(n,) which of `optima` are global."""
         best = self.best_value
@@ -74,3 +78,8 @@ class Problem:
     @property
     def global_optima(self) -> Floats:
         return self.optima[self.is_global]
+
+    @property
+    def local_optima(self) -> Floats:
+        """The known optima that are not global."""
+        return self.optima[~self.is_global]
