@@ -14,6 +14,9 @@ from asktell.optimizer import Optimizer
 from asktell.record import record
 from asktell.rows import Rows
 
+FEW_PAIRS = 10_000
+"""Up to this many distances for each dimension, a table of them is faster than a k-d tree."""
+
 
 @record
 class Population(Rows):
@@ -22,10 +25,18 @@ class Population(Rows):
     points: Points
     costs: Costs
 
+    @staticmethod
+    def nobody(dimension: int) -> "Population":
+        return Population(np.empty((0, dimension)), np.empty(0))
+
     def where(self, keep: Mask, others: "Population") -> "Population":
         """Row by row, this member where `keep` (k,) holds and else the one of `others`."""
         points = np.where(keep[:, None], self.points, others.points)
         return Population(points, np.where(keep, self.costs, others.costs))
+
+    def unless_matched(self, trials: "Population") -> "Population":
+        """Row by row, this member if it beats its trial, and else the trial."""
+        return self.where(self.costs < trials.costs, trials)
 
     def best(self, count: int) -> "Population":
         """The `count` best, best first; among equals, the earlier."""
@@ -43,7 +54,10 @@ class Population(Rows):
     def nearest(self, points: Points) -> Indices:
         """The row of the member closest to each of `points` (m, D)."""
         from scipy.spatial import KDTree
+        from scipy.spatial.distance import cdist
 
+        if len(self) * len(points) <= FEW_PAIRS * points.shape[1]:
+            return np.asarray(cdist(points, self.points, "sqeuclidean").argmin(axis=1))
         return np.asarray(KDTree(self.points).query(points)[1], np.intp)
 
 
@@ -85,8 +99,7 @@ class Generational(Optimizer):
         return self._rng.random((count, self._dimension))
 
     def _start(self) -> Generation:
-        nobody = Population(np.empty((0, self._dimension)), np.empty(0))
-        return Generation(nobody, self._start_memory())
+        return Generation(Population.nobody(self._dimension), self._start_memory())
 
     def _propose(self) -> Proposal:
         members = self._state.members

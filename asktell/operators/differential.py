@@ -1,5 +1,6 @@
 """Differential evolution's variation. Equation numbers are those of Rönkkönen (2009)."""
 
+import math
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ from asktell.arrays import Floats, Indices, Points
 Randomization: TypeAlias = Literal["none", "dither", "jitter", "additive-jitter"]
 
 
-def donors(rng: np.random.Generator, size: int, targets: Indices, count: int) -> Indices:
+def donors(rng: np.random.Generator, size: int | Indices, targets: Indices, count: int) -> Indices:
     """(count, k) rows below `size`; each column's are distinct, and none is its target's."""
     chosen = np.empty((count + 1, len(targets)), np.intp)
     chosen[0] = targets
@@ -19,6 +20,11 @@ def donors(rng: np.random.Generator, size: int, targets: Indices, count: int) ->
             draw += draw >= excluded
         chosen[taken] = draw
     return chosen[1:]
+
+
+def local_scale(dimension: int) -> float:
+    """The F at which local selection descends a bowl fastest (eq. 5.7)."""
+    return 1.3 / math.sqrt(dimension)
 
 
 def scaled(

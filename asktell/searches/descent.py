@@ -53,6 +53,7 @@ class Descent:
     cell: Floats
     busy: Mask
     origins: Points
+    """Where each line last began; infinite if it has not."""
     origin_costs: Costs
     directions: Floats
     gradients: Gradients
@@ -68,7 +69,7 @@ class Descent:
             options.gradient_step,
             cell,
             busy=np.zeros(count, bool),
-            origins=np.zeros((count, len(cell))),
+            origins=np.full((count, len(cell)), np.inf),
             origin_costs=np.zeros(count),
             directions=np.zeros((count, len(cell))),
             gradients=Gradients(lines, nowhere, none, nowhere),

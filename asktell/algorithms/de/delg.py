@@ -1,11 +1,12 @@
-"""DELG: differential evolution with local selection and gradient descent."""
+"""DELG and DECG: differential evolution with gradient descent."""
 
 import numpy as np
 from pydantic import Field
 
 from asktell.algorithms.de.base import Differential
+from asktell.algorithms.de.crowding import Crowding, CrowdingOptions
 from asktell.algorithms.generational import Population
-from asktell.arrays import Floats, Indices, Points
+from asktell.arrays import Indices, Points
 from asktell.basins import Candidates
 from asktell.costs import feasible
 from asktell.record import record
@@ -25,6 +26,11 @@ class Moves:
     """Where a line search of each member last gained nothing; infinite if none has."""
 
 
+@record
+class CrowdedMoves(Moves):
+    crowding: Crowding
+
+
 class DELG(Differential):
     """Differential evolution with local selection and gradient descent (Rönkkönen 2009).
 
@@ -33,9 +39,9 @@ class DELG(Differential):
     It suits smooth problems and many equally good optima, and tends to abandon lesser ones.
 
     Departures: a member takes its next turn as soon as its last has ended, without waiting for
-    the generation's longest line search. One that is infeasible, or whose line search from the
-    same point gained nothing, always jumps. Gradients are one-sided at bounds and failures, and
-    are taken again over a wider span where values tie and none falls.
+    the generation's longest line search. One that is infeasible, or has not moved since its last
+    line search began, always jumps. Gradients are one-sided at bounds and failures, and are
+    taken again over a wider span where values tie and none falls.
 
     At least `population` evaluations can run at once, less any that history answers.
     """
@@ -55,31 +61,82 @@ class DELG(Differential):
         return Moves(descent, np.empty(0, np.intp), np.full((size, self._dimension), np.inf))
 
     def _vary(self, members: Population) -> Points:
-        moves: Moves = self._state.memory
-        descent = moves.descent
-        able = ~descent.busy & feasible(members.costs) & (self._from_stall(members) > 0)
-        local = np.flatnonzero(able & (self._rng.random(len(members)) >= self.options.global_rate))
-        descent.begin(local, members.points[local], members.costs[local])
-        moves.mutating = np.flatnonzero(~descent.busy)
-        return np.concatenate([self._mutants(members, moves.mutating), descent.ask()])
+        return self._take_turns(members, np.flatnonzero(~self._state.memory.descent.busy))
 
     def _select(self, members: Population, trials: Population) -> Population:
+        return members.challenged(*self._ended_turns(trials))  # eq. 5.3
+
+    def _take_turns(self, members: Population, rows: Indices) -> Points:
+        """Give the idle members at `rows` a turn. Returns their mutants, then the lines' points."""
         moves: Moves = self._state.memory
-        mutants = trials.take(slice(len(moves.mutating)))
-        steps = moves.descent.tell(trials.costs[len(mutants) :])
+        descent = moves.descent
+        local = rows[self._rng.random(len(rows)) >= self.options.global_rate]
+        moved = (members.points[local] != descent.origins[local]).any(axis=1)
+        local = local[moved & feasible(members.costs[local])]
+        descent.begin(local, members.points[local], members.costs[local])
+        moves.mutating = rows[~descent.busy[rows]]
+        return np.concatenate([self._mutants(members, moves.mutating), descent.ask()])
+
+    def _ended_turns(self, block: Population) -> tuple[Indices, Population]:
+        """The members whose turns end with this block, and their trials."""
+        moves: Moves = self._state.memory
+        mutants = block.take(slice(len(moves.mutating)))
+        steps = moves.descent.tell(block.costs[len(mutants) :])
         moves.stalls[steps.lines[~steps.gained]] = steps.points[~steps.gained]
         rows = np.concatenate([moves.mutating, steps.lines])
-        ended = mutants.join(Population(steps.points, steps.costs))
-        return members.challenged(rows, ended)  # eq. 5.3
+        return rows, mutants.join(Population(steps.points, steps.costs))
+
+    def _seats(self, members: Population, rows: Indices, trials: Points) -> Indices:
+        """The members with which the `trials` of those at `rows` compete."""
+        return rows
 
     def _candidates(self) -> Candidates:
         if not self._state.number:
             return super()._candidates()
         moves: Moves = self._state.memory
-        steps = moves.descent.so_far()
-        members = self._state.members.challenged(steps.lines, Population(steps.points, steps.costs))
-        return Candidates(members.points, members.costs, self._from_stall(members) <= SAME_OPTIMUM)
+        members, steps = self._state.members, moves.descent.so_far()
+        seats = self._seats(members, steps.lines, steps.points)
+        members = members.challenged(seats, Population(steps.points, steps.costs))
+        converged = np.abs(members.points - moves.stalls).max(axis=1) <= SAME_OPTIMUM
+        return Candidates(members.points, members.costs, converged)
 
-    def _from_stall(self, members: Population) -> Floats:
-        distances: Floats = np.abs(members.points - self._state.memory.stalls).max(axis=1)
-        return distances
+
+class DECG(DELG):
+    """Differential evolution with crowding and gradient descent (Rönkkönen 2009).
+
+    The turns of DELG, but each trial competes with the nearest member (Algorithm 6), so lesser
+    optima survive. With `hill_valley` (HDECG) a member never leaves its basin, at five
+    evaluations for each improvement.
+
+    Departures: those of DELG. The thesis replaces members one at a time, which is `batch=1`. A
+    larger batch has that many turns under way, and a hill-valley test runs beside later turns.
+    At least `batch` evaluations can run at once, by default `population`.
+    """
+
+    name = "decg"
+
+    class Options(CrowdingOptions, DELG.Options):
+        pass
+
+    options: Options
+
+    def _start_memory(self) -> CrowdedMoves:
+        moves = super()._start_memory()
+        crowding = Crowding.start(self._dimension, self.options.hill_valley)
+        return CrowdedMoves(moves.descent, moves.mutating, moves.stalls, crowding)
+
+    def _vary(self, members: Population) -> Points:
+        moves: CrowdedMoves = self._state.memory
+        idle = np.flatnonzero(~moves.descent.busy)
+        free = (self.options.batch or len(members)) - (len(members) - len(idle))
+        turns = self._take_turns(members, moves.crowding.next_turns(idle, free))
+        return np.concatenate([moves.crowding.ask(), turns])
+
+    def _select(self, members: Population, trials: Population) -> Population:
+        crowding: Crowding = self._state.memory.crowding
+        members = crowding.tell(members, trials.costs[: crowding.asked])
+        rows, ended = self._ended_turns(trials.take(slice(crowding.asked, None)))
+        return crowding.compete(members, self._seats(members, rows, ended.points), ended)
+
+    def _seats(self, members: Population, rows: Indices, trials: Points) -> Indices:
+        return members.nearest(trials)

@@ -1,0 +1,142 @@
+"""MMDE: subpopulations that start again on ever finer grids, and an archive of what they find."""
+
+import numpy as np
+from pydantic import Field
+
+from asktell.algorithms.de.base import Classic, CrossoverRate, Scale
+from asktell.algorithms.de.subpopulations import Subpopulation, sample_cells, split
+from asktell.algorithms.generational import Population
+from asktell.arrays import Costs, Indices, Mask, Points
+from asktell.basins import Candidates
+from asktell.costs import feasible
+from asktell.operators.hill_valley import probes, share_a_basin
+from asktell.record import record
+from asktell.rows import Rows
+
+SAME_POINT = 1e-4
+"""Archive entries this close are one optimum, with no test."""
+SETTLED = 1e-6
+"""A subpopulation this narrow has converged, and rests until the epoch ends."""
+
+
+@record
+class Archive(Rows):
+    points: Points
+    costs: Costs
+    converged: Mask
+
+
+@record
+class Epoch:
+    archive: Archive
+    active: Indices
+    """The members whose subpopulations have not converged."""
+    suspects: Indices
+    """Archive rows that the open block tests against a better entry."""
+    number: int = 1
+    age: int = 0
+
+
+class MMDE(Classic):
+    """Multiresolution multipopulation differential evolution (Zaharie 2004, as in Rönkkönen 2009).
+
+    Subpopulations start in separate cells of a grid, and each runs DE/rand/1/bin for an epoch
+    (section 5.4.4). Their best points then enter an archive, less those that a hill-valley test
+    finds in a known basin, and they start again on a finer grid, away from what is known.
+
+    Departures: a subpopulation that has converged rests, and the epoch ends early once all do.
+    An entry is tested only against the nearest one. Up to `population` evaluations can run at
+    once, and fewer late in an epoch.
+    """
+
+    name = "mmde"
+
+    class Options(Classic.Options):
+        scale: Scale = 0.5
+        crossover_rate: CrossoverRate = 0.9
+        subpopulation: Subpopulation = 20
+        epoch: int | None = Field(
+            None, ge=1, description="The most generations in an epoch; 30 D by default"
+        )
+
+    options: Options
+
+    def _start_memory(self) -> Epoch:
+        archive = Archive(np.empty((0, self._dimension)), np.empty(0), np.empty(0, bool))
+        return Epoch(archive, np.arange(self.options.population), np.empty(0, np.intp))
+
+    def _sample(self, count: int) -> Points:
+        epoch: Epoch = self._state.memory
+        groups = self._groups()
+        cells = epoch.number * (int(groups[-1]) + 1)
+        return sample_cells(self._rng, groups, cells, epoch.archive.points)[-count:]
+
+    def _vary(self, members: Population) -> Points:
+        epoch: Epoch = self._state.memory
+        if len(epoch.active):
+            return self._trials(members.points, epoch.active, self._groups())
+        tests = self._archive(members)
+        epoch.number += 1
+        return np.concatenate([self._sample(len(members)), tests])
+
+    def _select(self, members: Population, trials: Population) -> Population:
+        epoch: Epoch = self._state.memory
+        if not len(epoch.active):
+            return self._begin_epoch(trials)
+        members = members.challenged(epoch.active, trials)  # eq. 5.3
+        epoch.age += 1
+        over = epoch.age >= (self.options.epoch or 30 * self._dimension)
+        epoch.active = np.flatnonzero(~(self._leaders(members).converged[self._groups()] | over))
+        return members
+
+    def _archive(self, members: Population) -> Points:
+        """Enter each subpopulation's best. Returns the probes that will show up repeats."""
+        epoch: Epoch = self._state.memory
+        leaders = self._leaders(members)
+        archive = epoch.archive.join(leaders.take(feasible(leaders.costs)))
+        rivals: dict[int, int] = {}
+        kept = np.arange(len(archive)) < len(epoch.archive)
+        for row in range(len(epoch.archive), len(archive)):
+            rows = np.flatnonzero(kept)
+            kept[row] = True
+            if not len(rows):
+                continue
+            distances = np.linalg.norm(archive.points[rows] - archive.points[row], axis=1)
+            other = int(rows[distances.argmin()])
+            worse, better = (
+                (row, other) if archive.costs[row] >= archive.costs[other] else (other, row)
+            )
+            if distances.min() <= SAME_POINT:
+                kept[worse] = False
+                archive.converged[better] |= archive.converged[worse]
+            else:
+                rivals[worse] = better
+        suspects = [row for row in rivals if kept[row]]
+        epoch.archive, epoch.suspects = archive.take(kept), (np.cumsum(kept) - 1)[suspects]
+        return probes(archive.points[suspects], archive.points[[rivals[row] for row in suspects]])
+
+    def _begin_epoch(self, block: Population) -> Population:
+        epoch: Epoch = self._state.memory
+        size = self.options.population
+        repeats = share_a_basin(epoch.archive.costs[epoch.suspects], block.costs[size:])
+        kept = np.delete(np.arange(len(epoch.archive)), epoch.suspects[repeats])
+        epoch.archive, epoch.active, epoch.age = epoch.archive.take(kept), np.arange(size), 0
+        return block.take(slice(size))
+
+    def _candidates(self) -> Candidates:
+        if not self._state.number:
+            return super()._candidates()
+        known = self._state.memory.archive.join(self._leaders(self._state.members))
+        return Candidates(known.points, known.costs, known.converged)
+
+    def _groups(self) -> Indices:
+        return split(self.options.population, self.options.subpopulation)
+
+    def _leaders(self, members: Population) -> Archive:
+        """The best member of each subpopulation, and whether that has converged."""
+        groups = self._groups()
+        starts = groups.searchsorted(np.arange(groups[-1] + 1))
+        best = members.take(np.lexsort((members.costs, groups))[starts])
+        widths = np.maximum.reduceat(members.points, starts)
+        widths -= np.minimum.reduceat(members.points, starts)
+        return Archive(best.points, best.costs, np.asarray((widths <= self._cell + SETTLED).all(1)))

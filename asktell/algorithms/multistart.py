@@ -1,0 +1,152 @@
+"""RSGD and GRGD: gradient descent from one starting point after another."""
+
+import numpy as np
+from pydantic import Field
+
+from asktell.algorithm import Proposal
+from asktell.algorithms.generational import Population
+from asktell.arrays import Costs, Indices, Points, with_room
+from asktell.basins import Candidates
+from asktell.costs import feasible
+from asktell.optimizer import Optimizer
+from asktell.record import record
+from asktell.searches.descent import Descent, DescentOptions
+
+LISTED_NODES = 20_000
+"""A grid with more nodes is sampled, not shuffled. History answers the rare repeat."""
+NODES_AT_ONCE = 1000
+
+
+@record
+class Grid:
+    """Interior nodes of grids whose spacing halves, each grid's new ones in random order."""
+
+    queue: Points
+    level: int = 1
+    drawn: int = 0
+
+    def take(self, rng: np.random.Generator, count: int) -> Points:
+        while len(self.queue) < count:
+            self.queue = np.concatenate([self.queue, self._more(rng)])
+        taken, self.queue = self.queue[:count], self.queue[count:]
+        return taken
+
+    def _more(self, rng: np.random.Generator) -> Points:
+        dimension, parts = self.queue.shape[1], 2**self.level
+        size = (parts - 1) ** dimension
+        if size <= LISTED_NODES:
+            numbers = rng.permutation(size)[:, None]
+            nodes = 1 + numbers // (parts - 1) ** np.arange(dimension) % (parts - 1)
+        else:
+            nodes = rng.integers(1, parts, (NODES_AT_ONCE, dimension))
+        self.drawn += len(nodes)
+        if self.drawn >= size:
+            self.level, self.drawn = self.level + 1, 0
+        new: Points = nodes[(nodes % 2).any(axis=1)] / parts
+        return new
+
+
+@record
+class Descents:
+    descent: Descent
+    starting: Indices
+    """The lines whose starting points lead the open block."""
+    guests: Population
+    """Results from elsewhere that no descent has yet started from."""
+    grid: Grid
+    ends: Points
+    end_costs: Costs
+    ended: int = 0
+    """How many rows of `ends` and `end_costs` are in use."""
+
+
+class RSGD(Optimizer):
+    """Gradient descent from random starting points (Rönkkönen 2009).
+
+    Each descent makes line searches down a central-difference gradient until it stops moving
+    (Algorithm 1). It learns nothing from the others, and is hard to beat on smooth problems whose
+    optima follow no pattern. The best results from elsewhere serve as starting points.
+
+    Departures: `searches` descents run side by side, where the thesis runs one; a small budget
+    needs few, or none will finish. A descent ends on a short step, not on a small gain, so the
+    scale of the values does not matter. At least `searches` evaluations can run at once.
+    """
+
+    name = "rsgd"
+
+    class Options(DescentOptions, Optimizer.Options):
+        searches: int = Field(16, ge=1, le=100_000, description="How many descents run at once")
+        tolerance: float = Field(
+            1e-5, ge=0, le=1, description="A step this short, as a part of the range, is the last"
+        )
+
+    options: Options
+    _state: Descents
+
+    def _starts(self, count: int) -> Points:
+        return self._rng.random((count, self._dimension))
+
+    def _start(self) -> Descents:
+        descent = Descent.idle(self.options.searches, self._cell, self.options)
+        nobody = Population.nobody(self._dimension)
+        return Descents(
+            descent, np.empty(0, np.intp), nobody, Grid(nobody.points), nobody.points, nobody.costs
+        )
+
+    def _propose(self) -> Proposal:
+        state = self._state
+        idle = np.flatnonzero(~state.descent.busy)
+        if len(state.guests):
+            guests = state.guests.take(slice(len(idle)))
+            state.descent.begin(idle[: len(guests)], guests.points, guests.costs)
+            state.guests, idle = state.guests.take(slice(len(idle), None)), idle[len(guests) :]
+        state.starting = idle
+        return Proposal(np.concatenate([self._starts(len(idle)), state.descent.ask()]))
+
+    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
+        state = self._state
+        descent, starts = state.descent, len(state.starting)
+        steps = descent.tell(costs[starts:])
+        lengths = np.linalg.norm(steps.points - descent.origins[steps.lines], axis=1)
+        last = lengths <= self.options.tolerance
+        self._keep(steps.points[last], steps.costs[last])
+
+        lines = np.concatenate([steps.lines, state.starting])
+        points = np.concatenate([steps.points, points[:starts]])
+        costs = np.concatenate([steps.costs, costs[:starts]])
+        onward = np.concatenate([~last, feasible(costs[len(last) :])])
+        descent.begin(lines[onward], points[onward], costs[onward])
+
+    def _keep(self, points: Points, costs: Costs) -> None:
+        state = self._state
+        rows = slice(state.ended, state.ended + len(costs))
+        state.ends = with_room(state.ends, rows.stop)
+        state.end_costs = with_room(state.end_costs, rows.stop)
+        state.ends[rows], state.end_costs[rows], state.ended = points, costs, rows.stop
+
+    def _adopt(self, points: Points, costs: Costs) -> None:
+        guests = self._state.guests.join(Population(points, costs).take(feasible(costs)))
+        self._state.guests = guests.best(self.options.searches)
+
+    def _candidates(self) -> Candidates:
+        state = self._state
+        steps = state.descent.so_far()
+        return Candidates.join(
+            Candidates.of(state.ends[: state.ended], state.end_costs[: state.ended], True),
+            Candidates.of(steps.points, steps.costs),
+            Candidates.of(state.guests.points, state.guests.costs),
+        )
+
+
+class GRGD(RSGD):
+    """Gradient descent from the nodes of ever finer grids (Rönkkönen 2009).
+
+    As RSGD, but the first descent starts at the centre, and each later grid halves the spacing
+    and is visited in random order (section 2.3). It covers few dimensions evenly, and is slow to
+    reach optima on the bounds. At least `searches` evaluations can run at once.
+    """
+
+    name = "grgd"
+
+    def _starts(self, count: int) -> Points:
+        return self._state.grid.take(self._rng, count)
