@@ -1,5 +1,6 @@
 import runpy
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -43,3 +44,13 @@ def test_a_broken_expression_is_a_failure_although_ngspice_exits_0(tmp_path):
     error = simulate([1e-8] * 6, tmp_path).error
     assert error.startswith("no result")
     assert "typo" in error
+
+
+def test_the_study_finds_the_six_designs_of_the_analytic_cost():
+    with replace(read_study(FOLDER / "study.toml"), store=None).open() as optimizer:
+        while not optimizer.done:
+            batch = optimizer.ask(2)
+            optimizer.tell(batch.ids, [PAPER["cost"](x) for x in batch.x.tolist()])
+        found = np.array([optimum.x for optimum in optimizer.optima(within=1e-4)])
+    matches = [(abs(found / design - 1).max(axis=1) < 0.01).sum() for design in PAPER["designs"]()]
+    assert matches == [1] * 6
