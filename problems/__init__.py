@@ -2,6 +2,7 @@
 
 from problems.cec2013 import cec2013
 from problems.generator.named import ronkkonen
+from problems.kronfeld import kronfeld, threshold_score
 from problems.measures import (
     ACCURACIES,
     dynamic_f1,
@@ -20,10 +21,12 @@ __all__ = [
     "cec2013",
     "dynamic_f1",
     "evaluations_to_optima",
+    "kronfeld",
     "maximum_peak_ratio",
     "peak_ratio",
     "ronkkonen",
     "static_f1",
     "success_performance",
     "success_rate",
+    "threshold_score",
 ]
