@@ -6,6 +6,8 @@ import numpy as np
 
 import asktell
 import problems
+from asktell.arrays import Floats
+from benchmarks.compositions import quick_cec2013
 from benchmarks.harness import Runner, solve
 from benchmarks.pages import spread, table
 
@@ -34,14 +36,19 @@ each algorithm's defaults.
 
 
 def peak_ratios(algorithm: str, number: int, seed: int) -> list[float]:
-    """At each accuracy, of the points that the algorithm holds when the budget is spent."""
+    """At each accuracy, of the points that the algorithm holds at the end."""
     problem = problems.cec2013(number)
 
-    def ratios(optimizer: asktell.Optimizer) -> list[float]:
-        held = optimizer.space.decode(optimizer._candidates().points)
-        return [problems.peak_ratio(problem, held, level) for level in problems.ACCURACIES]
+    def held(optimizer: asktell.Optimizer) -> Floats:
+        best_first = optimizer._candidates().ranked()
+        near_best = best_first.costs <= max(problems.ACCURACIES) - problem.best_value
+        return optimizer.space.decode(best_first.points[near_best])
 
-    return ratios(solve(algorithm, problem, seed))
+    def all_found(optimizer: asktell.Optimizer) -> bool:
+        return problems.peak_ratio(problem, held(optimizer), min(problems.ACCURACIES)) == 1
+
+    points = held(solve(algorithm, quick_cec2013(number), seed, until=all_found, every=20_000))
+    return [problems.peak_ratio(problem, points, level) for level in problems.ACCURACIES]
 
 
 def report(runner: Runner) -> str:
