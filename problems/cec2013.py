@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from problems.generator import formulas
 from problems.problem import Floats, Function, Problem
 
 DIMENSIONS = (1, 1, 1, 2, 2, 2, 2, 3, 3, 2, 2, 2, 2, 3, 3, 5, 5, 10, 10, 20)
@@ -97,15 +98,12 @@ def _himmelblau(points: Floats) -> Floats:
     return 200 - (x**2 + y - 11) ** 2 - (x + y**2 - 7) ** 2
 
 
-def _camel(points: Floats) -> Floats:
-    x, y = points[:, 0], points[:, 1]
-    return -((4 - 2.1 * x**2 + x**4 / 3) * x**2 + x * y + (4 * y**2 - 4) * y**2)
+def _camel(x: Floats) -> Floats:
+    return -formulas.camel(x)
 
 
 def _shubert(x: Floats) -> Floats:
-    j = np.arange(1.0, 6.0)
-    values: Floats = -(j * np.cos((j + 1) * x[:, :, None] + j)).sum(axis=2).prod(axis=1)
-    return values
+    return -formulas.shubert(x)
 
 
 def _shubert_optima(dimension: int) -> list[tuple[float, ...]]:
@@ -120,8 +118,7 @@ def _shubert_optima(dimension: int) -> list[tuple[float, ...]]:
 
 
 def _vincent(x: Floats) -> Floats:
-    values: Floats = np.sin(10 * np.log(x)).sum(axis=1) / x.shape[1]
-    return values
+    return -formulas.vincent(x)
 
 
 def _modified_rastrigin(x: Floats) -> Floats:

@@ -50,15 +50,13 @@ def peak_ratio(
     return found / len(levels) / known
 
 
-def maximum_peak_ratio(problem: Problem, x: ArrayLike, share: float = 0.8) -> float:
+def maximum_peak_ratio(problem: Problem, x: ArrayLike) -> float:
     """The summed heights that `x` (k, D) has reached on the known optima, over their true sum.
 
-    An optimum counts with its best point, if that lies within the problem's radius and has at
-    least `share` of its height (Miller and Shaw 1996). Height is the value, or the depth below
-    zero if the problem is minimised, and every optimum's must be positive.
+    Each point belongs to its nearest optimum, and each optimum counts with its nearest such
+    point (Kronfeld and Zell 2010, eq. 1). Height is the value, or the depth below zero if the
+    problem is minimised, and every optimum's must be positive.
     """
-    if not 0 <= share <= 1:
-        raise ValueError(f"share must be between 0 and 1, got {share!r}")
     sign = 1 if problem.maximize else -1
     heights = sign * problem.optimum_values
     if heights.min() <= 0:
@@ -67,11 +65,12 @@ def maximum_peak_ratio(problem: Problem, x: ArrayLike, share: float = 0.8) -> fl
             f"but {problem.name} has one at {sign * heights.min():g}"
         )
     points, values = _evaluated(problem, x)
+    points, values = points[np.isfinite(values)], values[np.isfinite(values)]
     distance, nearest = _nearest(problem, points)
-    counts = (distance <= problem.radius) & (sign * values >= share * heights[nearest])
-    reached = np.zeros(len(heights))
-    np.maximum.at(reached, nearest[counts], sign * values[counts])
-    return float(np.minimum(reached, heights).sum() / heights.sum())
+    order = np.argsort(distance, kind="stable")
+    covered, first = np.unique(nearest[order], return_index=True)
+    reached = np.clip(sign * values[order[first]], 0, heights[covered])
+    return float(reached.sum() / heights.sum())
 
 
 def static_f1(problem: Problem, x: ArrayLike, accuracy: float | None = None) -> float:

@@ -44,7 +44,8 @@ def _rastrigin(x: Floats) -> Floats:
 
 
 def _schwefel(x: Floats) -> Floats:
-    return total(-x * np.sin(np.sqrt(np.abs(x)))) / x.shape[1]
+    values: Floats = total(-x * np.sin(np.sqrt(np.abs(x)))) / x.shape[1]
+    return values
 
 
 def _ackley(x: Floats) -> Floats:
@@ -55,7 +56,8 @@ def _ackley(x: Floats) -> Floats:
 
 def _salomon(x: Floats) -> Floats:
     radius = np.sqrt(_sphere(x))
-    return 1 - np.cos(2 * np.pi * radius) + 0.1 * radius
+    values: Floats = 1 - np.cos(2 * np.pi * radius) + 0.1 * radius
+    return values
 
 
 def _whitley(x: Floats) -> Floats:
@@ -75,7 +77,8 @@ def _shekel(x: Floats) -> Floats:
 def _rana(x: Floats) -> Floats:
     after = np.roll(x, -1, axis=1) + 1
     a, b = np.sqrt(np.abs(after - x)), np.sqrt(np.abs(after + x))
-    return total(x * np.sin(a) * np.cos(b) + after * np.cos(a) * np.sin(b)) / x.shape[1]
+    values: Floats = total(x * np.sin(a) * np.cos(b) + after * np.cos(a) * np.sin(b)) / x.shape[1]
+    return values
 
 
 GRID, STARTS = 301, 50
@@ -122,7 +125,7 @@ def _minima(name: str, function: Function, box: Box) -> Floats:
         case "rosenbrock" | "whitley":
             return ones
         case "schwefel":
-            return ones * grid_minima(function, box[:1])[0]
+            return np.full_like(ones, grid_minima(function, box[:1])[0, 0])
         case "ackley":
             start = np.array([[1.5, *[-1.1] * (len(box) - 2), -0.75]])
             pair = descend(function, start, box, 1e-3).repeat(2, axis=0)

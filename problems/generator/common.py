@@ -15,8 +15,15 @@ from problems.problem import Floats, Function, Problem
 LINE_SAMPLES = 20_001
 
 
-def _on_a_grid(function: Function, box: Box) -> Floats:
-    return grid_minima(function, box)
+def _below_zero(function: Function, box: Box) -> Floats:
+    """Shubert has one more minimum than the thesis counts, at 0.067 in a corner."""
+    minima = grid_minima(function, box)
+    return minima[function(minima) < 0]
+
+
+def _best_five(function: Function, box: Box) -> Floats:
+    """Ursem F3 has two more minima than the thesis counts, at -0.144 on the bounds."""
+    return grid_minima(function, box)[:5]
 
 
 def _inside_each_axis(function: Function, box: Box) -> Floats:
@@ -41,6 +48,7 @@ def _in_each_foxhole(function: Function, box: Box) -> Floats:
 
 
 def _deepest_in_each_hole(function: Function, box: Box) -> Floats:
+    """The shallowest is -0.552. Table 6.6 gives -0.550, the value at that hole's centre."""
     line = _inside_one_axis(function, box[0])
     holes = [line[np.floor(5 * line) == hole] for hole in range(5)]
     return lattice([np.array([hole[function(hole[:, None]).argmin()] for hole in holes])] * 2)
@@ -52,14 +60,14 @@ class Member:
     function: Function
     box: Box
     """One range for a function of any dimension, else two."""
-    locate: Callable[[Function, Box], Floats] = _on_a_grid
+    locate: Callable[[Function, Box], Floats] = grid_minima
 
 
 UNIT = (0.0, 1.0)
 MEMBERS = {
     "bra": Member("Branin", formulas.branin, [(-5, 10), (0, 15)]),
     "him": Member("Himmelblau", formulas.himmelblau, [(-6, 6)] * 2),
-    "shu": Member("Shubert", formulas.shubert, [(-10, 10)] * 2),
+    "shu": Member("Shubert", formulas.shubert, [(-10, 10)] * 2, _below_zero),
     "shcb": Member("six-hump camel back", formulas.camel, [(-1.9, 1.9), (-1.1, 1.1)]),
     "vin": Member("Vincent", formulas.vincent, [(0.25, 10)], _inside_each_axis),
     "ras": Member(
@@ -72,7 +80,7 @@ MEMBERS = {
         "Shekel's foxholes", formulas.foxholes, [(-65.536, 65.536)] * 2, _in_each_foxhole
     ),
     "ur1": Member("Ursem F1", formulas.ursem1, [(-2.5, 3), (-2, 2)]),
-    "ur3": Member("Ursem F3", formulas.ursem3, [(-2, 2), (-1.5, 1.5)]),
+    "ur3": Member("Ursem F3", formulas.ursem3, [(-2, 2), (-1.5, 1.5)], _best_five),
     "ur4": Member("Ursem F4", formulas.ursem4, [(-2, 2)] * 2),
     "urw": Member("Ursem waves", formulas.ursem_waves, [(-0.9, 1.2), (-1.2, 1.2)]),
     "rip": Member("Ripple", formulas.ripple, [UNIT] * 2, _deepest_in_each_hole),

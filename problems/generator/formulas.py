@@ -42,7 +42,8 @@ def camel(points: Floats) -> Floats:
 
 
 def vincent(y: Floats) -> Floats:
-    return -total(np.sin(10 * np.log(y))) / y.shape[1]
+    values: Floats = -total(np.sin(10 * np.log(y))) / y.shape[1]
+    return values
 
 
 def modified_rastrigin(y: Floats) -> Floats:
@@ -50,7 +51,8 @@ def modified_rastrigin(y: Floats) -> Floats:
 
 
 def deb1(y: Floats) -> Floats:
-    return -total(_sixth_power(np.sin(5 * np.pi * y))) / y.shape[1]
+    values: Floats = -total(_sixth_power(np.sin(5 * np.pi * y))) / y.shape[1]
+    return values
 
 
 def deb3(y: Floats) -> Floats:
@@ -73,17 +75,22 @@ def ursem1(points: Floats) -> Floats:
     Table 6.6 gives -6.199 and -3.057, which are those of `- 0.5 - x` in place of `- 0.5 x`.
     """
     x, y = points[:, 0], points[:, 1]
-    return np.cos(2 * x) - 3 * np.cos(y) - 0.5 * x
+    values: Floats = np.cos(2 * x) - 3 * np.cos(y) - 0.5 * x
+    return values
 
 
 def ursem3(points: Floats) -> Floats:
     x, y = np.abs(points[:, 0]), np.abs(points[:, 1])
-    return (np.cos(2.2 * np.pi * x) * (3 - x) + np.cos(0.5 * np.pi * y**2) * (2 - x)) * (y - 2) / 4
+    values: Floats = (
+        (np.cos(2.2 * np.pi * x) * (3 - x) + np.cos(0.5 * np.pi * y**2) * (2 - x)) * (y - 2) / 4
+    )
+    return values
 
 
 def ursem4(points: Floats) -> Floats:
     x, y = points[:, 0], points[:, 1]
-    return -3 * np.cos(0.5 * np.pi * x) * (2 - np.hypot(x, y)) / 4
+    values: Floats = -3 * np.cos(0.5 * np.pi * x) * (2 - np.hypot(x, y)) / 4
+    return values
 
 
 def ursem_waves(points: Floats) -> Floats:

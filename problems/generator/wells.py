@@ -99,8 +99,9 @@ class Wells:
         terms = np.concatenate([x[:, i] * x[:, j], x, np.ones((len(x), 1))], axis=1)
         well = (terms @ self.coefficients).argmin(axis=1)
         offset = x - self.centres[well]
-        rise: Floats = np.einsum("kd,kde,ke->k", offset, self.forms[well], offset)
-        return rise + self.depths[well]
+        rise = np.einsum("kd,kde,ke->k", offset, self.forms[well], offset)
+        values: Floats = rise + self.depths[well]
+        return values
 
 
 def hump(
