@@ -81,7 +81,7 @@ def _rana(x: Floats) -> Floats:
     return values
 
 
-GRID, STARTS = 301, 50
+GRID, STARTS = 301, 10
 """A minimum with no formula is sought from the best few points of a grid."""
 SMALL, LARGE = 500_000, 2_000_000
 FUNCTIONS: dict[str, tuple[Function, tuple[float, float], int, int | None]] = {
