@@ -2,7 +2,9 @@
 
 from problems.cec2013 import cec2013
 from problems.generator.named import ronkkonen
+from problems.katsuura import katsuura
 from problems.kronfeld import kronfeld, threshold_score
+from problems.leung_liang import leung_liang
 from problems.measures import (
     ACCURACIES,
     dynamic_f1,
@@ -21,7 +23,9 @@ __all__ = [
     "cec2013",
     "dynamic_f1",
     "evaluations_to_optima",
+    "katsuura",
     "kronfeld",
+    "leung_liang",
     "maximum_peak_ratio",
     "peak_ratio",
     "ronkkonen",

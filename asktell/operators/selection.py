@@ -13,13 +13,15 @@ def tournament(rng: np.random.Generator, costs: Costs, count: int, size: int = 2
 
 
 def round_robin(rng: np.random.Generator, costs: Costs, count: int, duels: int = 2) -> Indices:
-    """The `count` distinct rows that win most of their `duels` with random others.
+    """The `count` distinct rows that lose fewest of their `duels` with random others.
 
-    A draw counts as a win and equal scores go to the lower cost, so the best always survives.
+    Equal scores are settled by lot, except that the best row always comes first.
     """
     size = len(costs)
     rivals = (np.arange(size) + rng.integers(1, size, size=(duels, size))) % size
-    return np.lexsort((costs, (costs > costs[rivals]).sum(axis=0)))[:count]
+    losses = (costs > costs[rivals]).sum(axis=0) + rng.random(size)
+    losses[costs.argmin()] = -1.0
+    return np.argsort(losses, kind="stable")[:count]
 
 
 def stochastic_universal(rng: np.random.Generator, weights: Floats, count: int) -> Indices:
