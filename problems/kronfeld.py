@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -101,24 +102,22 @@ def _stays(problem: Problem, start: Floats, accuracy: float) -> bool:
     low, high = np.transpose(problem.bounds)
     reach = accuracy * float((high - low).max())
 
+    def value(point: Floats) -> float:
+        return float(problem.function(point.clip(low, high)[None])[0])
+
     def stop_once_away(intermediate_result: OptimizeResult) -> None:
         moved = intermediate_result.x - start
         if moved @ moved > reach**2:
             raise StopIteration
 
     inwards = np.where(start < (low + high) / 2, reach, -reach) / 2
-    found = minimize(
-        lambda point: float(problem.function(point.clip(low, high)[None])[0]),
-        start,
-        method="Nelder-Mead",
-        callback=stop_once_away,
-        options={
-            "initial_simplex": np.vstack([start, start + np.diag(inwards)]),
-            "maxfev": REFINEMENT * len(start),
-            "xatol": SETTLED * reach,
-            "fatol": np.inf,
-        },
-    )
+    options: Any = {
+        "initial_simplex": np.vstack([start, start + np.diag(inwards)]),
+        "maxfev": REFINEMENT * len(start),
+        "xatol": SETTLED * reach,
+        "fatol": np.inf,
+    }
+    found = minimize(value, start, method="Nelder-Mead", callback=stop_once_away, options=options)
     return bool(np.linalg.norm(found.x.clip(low, high) - start) <= reach)
 
 
