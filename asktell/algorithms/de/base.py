@@ -35,7 +35,8 @@ class Differential(Generational):
 
     def _differentials(self, members: Population, rows: Indices) -> Floats:
         first, second = donors(self._rng, len(members), rows, 2)
-        return members.points[first] - members.points[second]
+        differentials: Floats = members.points[first] - members.points[second]
+        return differentials
 
     def _steps(self, differentials: Floats) -> Floats:
         options = self.options

@@ -21,8 +21,8 @@ class CRDE(Classic):
     """Crowding differential evolution (Thomsen 2004, as in Rönkkönen 2009).
 
     A DE/rand/1/bin trial competes with the nearest member (section 5.4.2), so lesser optima
-    survive and no radius is needed. It converges slowly. With `hill_valley` (HCRDE) a member
-    never leaves its basin, at five evaluations for each improvement.
+    survive and no radius is needed. It converges slowly. With `hill_valley` (HCRDE) a trial
+    must also lie in that member's basin, a test of five evaluations for each improvement.
 
     Departures: the thesis replaces members one at a time, which is `batch=1`. A larger batch
     makes its trials from the same members, and a hill-valley test runs beside the next batch.

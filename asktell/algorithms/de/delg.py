@@ -13,7 +13,7 @@ from asktell.record import record
 from asktell.searches.descent import Descent, DescentOptions
 
 SAME_OPTIMUM = 1e-6
-"""A member this close to where its line search stalled still counts as converged."""
+"""A member this close to where a line search stalled counts as converged."""
 
 
 @record
@@ -91,22 +91,25 @@ class DELG(Differential):
         return rows
 
     def _candidates(self) -> Candidates:
+        from scipy.spatial import KDTree
+
         if not self._state.number:
             return super()._candidates()
         moves: Moves = self._state.memory
         members, steps = self._state.members, moves.descent.so_far()
         seats = self._seats(members, steps.lines, steps.points)
         members = members.challenged(seats, Population(steps.points, steps.costs))
-        converged = np.abs(members.points - moves.stalls).max(axis=1) <= SAME_OPTIMUM
-        return Candidates(members.points, members.costs, converged)
+        stalls = moves.stalls[np.isfinite(moves.stalls[:, 0])]
+        distances, _ = KDTree(stalls).query(members.points, p=np.inf)
+        return Candidates(members.points, members.costs, np.asarray(distances) <= SAME_OPTIMUM)
 
 
 class DECG(DELG):
     """Differential evolution with crowding and gradient descent (Rönkkönen 2009).
 
     The turns of DELG, but each trial competes with the nearest member (Algorithm 6), so lesser
-    optima survive. With `hill_valley` (HDECG) a member never leaves its basin, at five
-    evaluations for each improvement.
+    optima survive. With `hill_valley` (HDECG) a trial must also lie in that member's basin, a test
+    of five evaluations for each improvement.
 
     Departures: those of DELG. The thesis replaces members one at a time, which is `batch=1`. A
     larger batch has that many turns under way, and a hill-valley test runs beside later turns.

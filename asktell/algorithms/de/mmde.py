@@ -45,7 +45,7 @@ class MMDE(Classic):
     finds in a known basin, and they start again on a finer grid, away from what is known.
 
     Departures: a subpopulation that has converged rests, and the epoch ends early once all do.
-    An entry is tested only against the nearest one. Up to `population` evaluations can run at
+    An entry is tested only against its neighbours. Up to `population` evaluations can run at
     once, and fewer late in an epoch.
     """
 
@@ -94,26 +94,13 @@ class MMDE(Classic):
         epoch: Epoch = self._state.memory
         leaders = self._leaders(members)
         archive = epoch.archive.join(leaders.take(feasible(leaders.costs)))
-        rivals: dict[int, int] = {}
-        kept = np.arange(len(archive)) < len(epoch.archive)
-        for row in range(len(epoch.archive), len(archive)):
-            rows = np.flatnonzero(kept)
-            kept[row] = True
-            if not len(rows):
-                continue
-            distances = np.linalg.norm(archive.points[rows] - archive.points[row], axis=1)
-            other = int(rows[distances.argmin()])
-            worse, better = (
-                (row, other) if archive.costs[row] >= archive.costs[other] else (other, row)
-            )
-            if distances.min() <= SAME_POINT:
-                kept[worse] = False
-                archive.converged[better] |= archive.converged[worse]
-            else:
-                rivals[worse] = better
-        suspects = [row for row in rivals if kept[row]]
-        epoch.archive, epoch.suspects = archive.take(kept), (np.cumsum(kept) - 1)[suspects]
-        return probes(archive.points[suspects], archive.points[[rivals[row] for row in suspects]])
+        worse, better = _pairs(archive, len(epoch.archive))
+        twins = np.linalg.norm(archive.points[worse] - archive.points[better], axis=1) <= SAME_POINT
+        archive.converged[better[twins & archive.converged[worse]]] = True
+        kept = np.delete(np.arange(len(archive)), worse[twins])
+        tested = np.isin(worse, kept)
+        epoch.archive, epoch.suspects = archive.take(kept), kept.searchsorted(worse[tested])
+        return probes(archive.points[worse[tested]], archive.points[better[tested]])
 
     def _begin_epoch(self, block: Population) -> Population:
         epoch: Epoch = self._state.memory
@@ -140,3 +127,17 @@ class MMDE(Classic):
         widths = np.maximum.reduceat(members.points, starts)
         widths -= np.minimum.reduceat(members.points, starts)
         return Archive(best.points, best.costs, np.asarray((widths <= self._cell + SETTLED).all(1)))
+
+
+def _pairs(archive: Archive, old: int) -> tuple[Indices, Indices]:
+    """Worse and better rows that may share a basin, given that the first `old` do not."""
+    ranks = np.argsort(np.argsort(archive.costs, kind="stable"))
+    pairs = []
+    for row in range(old, len(archive)):
+        distances = np.linalg.norm(archive.points - archive.points[row], axis=1)
+        if ranks[row]:
+            pairs.append((row, np.where(ranks < ranks[row], distances, np.inf).argmin()))
+        if old and ranks[nearest := int(distances[:old].argmin())] > ranks[row]:
+            pairs.append((nearest, np.intp(row)))
+    worse, better = np.array(pairs, np.intp).reshape(-1, 2).T
+    return worse, better
