@@ -17,7 +17,7 @@ class CBNDE(ClusterNiching):
     best and by the difference of two mates. Species are small for DE, so it is slow to refine
     an optimum in many dimensions.
 
-    Departure: a gain is a move of the best point, in place of a fixed change in value.
+    Departures: those of `CBNPSO`.
 
     Up to `population` evaluations can run at once.
     """

@@ -53,7 +53,7 @@ class CBNGA(Elitist):
     mutation whose one step size is inherited and itself mutated. It finds good basins more
     readily than it refines them.
 
-    Departure: a gain is a move of the best point, in place of a fixed change in value.
+    Departures: those of `CBNPSO`.
 
     Up to `population` evaluations can run at once.
     """
@@ -90,9 +90,8 @@ class CBNES(Elitist):
     carries its own step and covariance, adapted along the path of its ancestors, so they
     survive when groups split and merge.
 
-    Departures: a gain is a move of the best point, in place of a fixed change in value. The
-    best of a group is kept. A covariance is updated through its square root (Beyer and Sendhoff
-    2017), which needs no decomposition.
+    Departures: those of `CBNPSO`. The best of a group is kept. A covariance is updated through
+    its square root (Beyer and Sendhoff 2017), which needs no decomposition.
 
     Up to `population` evaluations can run at once.
     """
@@ -113,7 +112,7 @@ class CBNES(Elitist):
 
     def _breed(self, members: Population, traits: Shapes, groups: Groups) -> tuple[Points, Shapes]:
         size, n = members.points.shape
-        parents = groups.at(self._rng.uniform(0.0, self.options.parent_share, size))
+        parents = groups.at(self._rng.uniform(0.0, self.options.parent_share, len(members)))
         shapes, normals = traits.take(parents), self._rng.standard_normal((size, n))
         moves = shapes.sizes[:, None] * (shapes.factors @ normals[:, :, None])[:, :, 0]
 

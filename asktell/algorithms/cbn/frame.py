@@ -33,7 +33,8 @@ class ClusterNiching(Generational):
 
     Every group breeds on its own. A species sheds its worst members above `max_species`. One
     that stops gaining is archived, one that nears a better archived point is dropped, and
-    their members start again at random.
+    their members start again at random. Only a converged point turns species away: in the
+    original any does, so that an optimum archived too early is never refined.
     """
 
     class Options(NicheOptions):
@@ -128,7 +129,8 @@ class ClusterNiching(Generational):
         archive, ending = species.archive, np.zeros(len(members), bool)
         if len(archive):
             near = distances(members.points[heads], archive.points) < self.options.radius
-            ending[heads] = (near & (archive.costs <= members.costs[heads, None])).any(axis=1)
+            better = archive.converged & (archive.costs <= members.costs[heads, None])
+            ending[heads] = (near & better).any(axis=1)
         stalled = heads[(species.progress.idle[heads] >= self.options.patience) & ~ending[heads]]
         if len(stalled) and self.options.archive:
             widths = niche_widths(members.points, leaders, stalled)

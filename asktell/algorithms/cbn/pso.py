@@ -23,7 +23,8 @@ class CBNPSO(ClusterNiching):
     Swarms are constricted, with neighbours on a grid. It suits long runs on problems with
     several funnels, and cannot tell apart optima closer than `radius`.
 
-    Departure: a gain is a move of the best point, in place of a fixed change in value.
+    Departures: a gain is a move of the best point, in place of a fixed change in value. An
+    archived point turns later species away only if it has converged.
 
     Up to `population` evaluations can run at once.
     """

@@ -20,7 +20,8 @@ class ANPSO(Subswarms):
     that stay within it form a subswarm, and the rest explore as a constricted swarm on a grid.
     A calm subswarm is archived and starts again (Kronfeld and Zell 2010).
 
-    Departure: calm is measured by a particle's steps, in place of a fixed change in value.
+    Departures: calm is measured by a particle's steps, in place of a fixed change in value. A
+    subswarm also ends after 50 steps without gain.
 
     Up to `population` evaluations can run at once.
     """

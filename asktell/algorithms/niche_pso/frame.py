@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from asktell.algorithms.archiving import Archive, NicheOptions, niche_widths
+from asktell.algorithms.archiving import Archive, NicheOptions, Progress, niche_widths
 from asktell.algorithms.generational import Generational, Population
 from asktell.arrays import Costs, Floats, Indices, Mask, Points
 from asktell.basins import Candidates
@@ -20,6 +20,8 @@ FIRST_PROBE = 0.1
 SUCCESSES, FAILURES = 15, 5
 """After a longer streak of either, each step doubles or halves rho (van den Bergh 2002)."""
 PROBE_RANGE = (1e-15, 1.0)
+BARREN = 50
+"""Steps without gain that end a subswarm which newcomers keep from ever being calm."""
 
 
 @record
@@ -38,6 +40,8 @@ class Swarm:
     """Its subswarm's rho."""
     streaks: Indices
     """Its subswarm's gains in a row, or minus its failures in a row."""
+    progress: Progress
+    """Its subswarm's."""
     leaving: Mask
     """Whether it starts again with the open block."""
     archive: Archive
@@ -53,7 +57,8 @@ class Swarm:
 class Subswarms(Generational):
     """Linked particles form a subswarm, which runs the guaranteed-convergence PSO.
 
-    When all of a subswarm are calm, its best point is archived and they start again at random.
+    When all of a subswarm are calm, or it has long gained nothing, its best point is archived
+    and they start again at random.
     """
 
     class Options(NicheOptions):
@@ -82,6 +87,7 @@ class Subswarms(Generational):
             leaders=np.arange(size),
             probes=np.full(size, FIRST_PROBE),
             streaks=np.zeros(size, np.intp),
+            progress=Progress.start(size, dimension),
             leaving=np.zeros(size, bool),
             archive=Archive.empty(dimension),
         )
@@ -101,7 +107,12 @@ class Subswarms(Generational):
         swarm.positions, swarm.velocities = fly(swarm.positions, velocities)
         if self.options.deactivation:
             restless = np.bincount(swarm.leaders, swarm.calm < self.options.patience)
-            swarm.leaving = ~in_main & (restless[swarm.leaders] == 0)
+            progress = swarm.progress.after(members.points, members.costs, self.options.tolerance)
+            swarm.progress = progress.take(swarm.leaders)
+            swarm.leaving = ~in_main & (
+                (restless[swarm.leaders] == 0) | (swarm.progress.idle >= BARREN)
+            )
+            swarm.progress.forget(in_main | swarm.leaving)
             if swarm.leaving.any():
                 self._deactivate(members, swarm)
         return swarm.positions

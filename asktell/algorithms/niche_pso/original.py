@@ -21,8 +21,8 @@ class NichePSO(Subswarms):
     one is archived and starts again (Kronfeld and Zell 2010). It suits few dimensions.
 
     Departures: calm is measured by a particle's steps, in place of a fixed change in value. A
-    subswarm's radius is capped, or the first wide one would swallow the rest. Without a budget
-    the inertia does not fall.
+    subswarm's radius is capped, or the first wide one would swallow the rest. It also ends after
+    50 steps without gain. Without a budget the inertia does not fall.
 
     Up to `population` evaluations can run at once.
     """
