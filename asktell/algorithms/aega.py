@@ -58,6 +58,7 @@ class AEGA(Optimizer):
     quarter of `threshold` and else joins it, and a parent that looks downhill at its better
     mate is kept. Close members mate with each other first, so that repeats go quickly. Probes
     count as evaluations, so they also climb: a better one is kept, and their length adapts.
+    The paper gives no rates, and `threshold` (0.1 or 0.5) for one problem only.
 
     About one evaluation for each member can run at once; raise `population` for more at first.
     """
@@ -70,7 +71,9 @@ class AEGA(Optimizer):
             500, ge=2, le=10_000, description="Past this, or `population`, the worst are dropped"
         )
         threshold: float = Field(
-            0.1, gt=0, description="sigma_s, the share of the range within which points are close"
+            0.05,
+            gt=0,
+            description="sigma_s, a share of the range; keep it under the gap between peaks",
         )
         crossover_rate: float = Field(
             1.0, ge=0, le=1, description="p_c, the chance that a pair of distant members mates"
@@ -158,10 +161,11 @@ class AEGA(Optimizer):
         better = children.costs < parents.costs
         heirs = better & _within(children.points, parents.points, self._longest_probe)
         _replace(members, rows[heirs], children.take(heirs))
-        worse = parents.costs > _mates(parents.costs)
-        worse[len(rows) // 2 :] = ~worse[: len(rows) // 2]  # of equals, the second
+        # Downhill from the worse towards the better proves a valley between them.
+        climbing = state.facing & (parents.costs >= _mates(parents.costs))
         close = _within(parents.points, _mates(parents.points), self.options.threshold)
-        losers = rows[worse & close & state.facing & ~heirs]
+        first, second = rows[close & (climbing | _mates(climbing))].reshape(2, -1)
+        losers = np.where(members.costs[first] <= members.costs[second], second, first)
         state.members = members.take(np.delete(np.arange(len(members)), losers))
         self._admit(children.take(better & ~heirs))
         state.phase = "mutation"
@@ -177,14 +181,21 @@ class AEGA(Optimizer):
         size = len(state.members)
         state.rows = self._rng.permutation(size)[: max(1, round(options.mutation_rate * size))]
         parents = state.members.take(state.rows)
-        moves = self._rng.uniform(-1, 1, parents.points.shape) * options.mutation_range  # eq. 3
-        mutants = mirror(parents.points + moves)
+        # Each way is as likely, even near a bound, so that the probes look all around.
+        ends = np.where(self._rng.random(parents.points.shape) < 0.5, 0.0, 1.0)
+        moves = np.clip(ends - parents.points, -options.mutation_range, options.mutation_range)
+        mutants = parents.points + self._rng.random(moves.shape) * moves  # eq. 3
         return np.concatenate([mutants, self._probes(parents, mutants)])
 
     def _after_mutation(self, block: Elite) -> None:
         state, count = self._state, len(self._state.rows)
         mutants = block.take(slice(count))
-        facing = _climb(state.members, state.rows, block.take(slice(count, None)))
+        members, probes = state.members, block.take(slice(count, None))
+        # Probes towards mates teach nothing of length: from an outer peak they all point inwards.
+        factors = np.where(probes.costs < members.costs[state.rows], GROWTH, SHRINKAGE)
+        reach = np.minimum(members.reach[state.rows] * factors, self._longest_probe)
+        members.reach[state.rows] = np.maximum(reach, CONVERGED)
+        facing = _climb(members, state.rows, probes)
         # The others would be dropped whatever their own probes showed, so they get none.
         hopeful = ~facing | (mutants.costs < state.members.costs[state.rows])
         hopeful &= _unopposed(mutants, state.members, self.options.threshold)
@@ -214,8 +225,9 @@ class AEGA(Optimizer):
     def _probes(self, origins: Elite, targets: Points) -> Points:
         """A point a little way from each origin towards its target."""
         lines = targets - origins.points
-        reach = np.clip(origins.reach, CONVERGED, self._longest_probe)
-        reach = np.maximum(reach, (self._cell * (lines != 0)).max(axis=1))  # to the next integer
+        reach = np.maximum(
+            origins.reach, (self._cell * (lines != 0)).max(axis=1)
+        )  # to the next integer
         share = reach / np.maximum(np.linalg.norm(lines, axis=1), reach / PROBE_SHARE)
         return origins.points + share[:, None] * lines
 
@@ -238,9 +250,8 @@ def _mates(column: np.typing.NDArray[Any]) -> np.typing.NDArray[Any]:
 def _climb(elite: Elite, rows: Indices, probes: Elite) -> Mask:
     """Move `rows` to their `probes` where better, and say which probes were no worse."""
     before, gained = elite.costs[rows], probes.costs < elite.costs[rows]
-    reach = np.minimum(elite.reach[rows] * np.where(gained, GROWTH, SHRINKAGE), probes.reach)
-    _replace(elite, rows[gained], probes.take(gained))
-    elite.reach[rows] = np.maximum(reach, CONVERGED)
+    elite.points[rows[gained]] = probes.points[gained]
+    elite.costs[rows[gained]] = probes.costs[gained]
     return probes.costs <= before
 
 
@@ -255,4 +266,5 @@ def _unopposed(hopefuls: Elite, members: Elite, threshold: float) -> Mask:
 
     close = cdist(hopefuls.points, members.points, "sqeuclidean") < threshold * threshold
     opposed = (close & (members.costs < hopefuls.costs[:, None])).any(axis=1)
-    return (hopefuls.costs < FAILED) & ~opposed
+    free: Mask = (hopefuls.costs < FAILED) & ~opposed
+    return free

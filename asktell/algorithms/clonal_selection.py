@@ -36,7 +36,7 @@ class ClonalSelection(Generational):
             0.05, gt=0, le=1, description="The worst member's mutation step, as a share of range"
         )
         decay: float = Field(
-            4.0, ge=0, le=30, description="rho; the best member's step is exp(-rho) times that"
+            2.5, ge=0, le=30, description="rho; the best member's step is exp(-rho) times that"
         )
 
     options: Options

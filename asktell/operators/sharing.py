@@ -39,11 +39,12 @@ def positive_fitness(costs: Costs, baseline: float | None = None) -> Floats:
 
 def sharing(distances: Floats, radius: float, alpha: float = 1.0) -> Floats:
     """sh(d), from 1 at no distance to 0 at `radius` > 0 and beyond; `alpha` is its shape."""
-    near = np.minimum(distances, radius)
+    near: Floats = np.minimum(distances, radius)
     near /= radius
     if alpha != 1.0:
         near **= alpha
-    return np.subtract(1.0, near, out=near)
+    np.subtract(1.0, near, out=near)
+    return near
 
 
 def niche_counts(points: Points, radius: float, alpha: float = 1.0) -> Floats:
