@@ -6,7 +6,6 @@ from pydantic import Field
 
 from asktell.algorithms.generational import Generational, Population
 from asktell.arrays import Floats, Indices, Points
-from asktell.operators.bounds import mirror
 from asktell.operators.differential import Randomization, binomial_crossover, donors, scaled
 
 Scale: TypeAlias = Annotated[
@@ -18,7 +17,10 @@ CrossoverRate: TypeAlias = Annotated[
 
 
 class Differential(Generational):
-    """A population that mutates by the differences between its members."""
+    """A population that mutates by the differences between its members.
+
+    Mutants and trials may leave the cube; each method mirrors them back.
+    """
 
     class Options(Generational.Options):
         scale: Scale = 1.0
@@ -31,7 +33,8 @@ class Differential(Generational):
 
     def _mutants(self, members: Population, rows: Indices) -> Points:
         """The members at `rows`, each moved by the difference of two others (eqs. 5.8 to 5.10)."""
-        return mirror(members.points[rows] + self._steps(self._differentials(members, rows)))
+        mutants: Points = members.points[rows] + self._steps(self._differentials(members, rows))
+        return mutants
 
     def _differentials(self, members: Population, rows: Indices) -> Floats:
         first, second = donors(self._rng, len(members), rows, 2)
@@ -65,7 +68,7 @@ class Classic(Differential):
             sizes = groups.searchsorted(groups[rows], "right") - starts
             chosen = starts + donors(self._rng, sizes, rows - starts, 3)
         base, first, second = points.take(chosen, axis=0)
-        mutants = mirror(base + self._steps(first - second))
+        mutants: Points = base + self._steps(first - second)
         if self.options.crossover_rate == 1:
             return mutants
         return binomial_crossover(self._rng, points[rows], mutants, self.options.crossover_rate)

@@ -7,6 +7,7 @@ from asktell.algorithms.de.crowding import Crowding, CrowdingOptions
 from asktell.algorithms.de.subpopulations import Subpopulation, sample_cells, split
 from asktell.algorithms.generational import Population
 from asktell.arrays import Indices, Points
+from asktell.operators.bounds import mirror
 from asktell.record import record
 
 
@@ -15,6 +16,8 @@ class Turns:
     crowding: Crowding
     rows: Indices
     """The members whose trials lead the open block."""
+    aims: Points
+    """Those trials before mirroring."""
 
 
 class CRDE(Classic):
@@ -26,6 +29,8 @@ class CRDE(Classic):
 
     Departures: the thesis replaces members one at a time, which is `batch=1`. A larger batch
     makes its trials from the same members, and a hill-valley test runs beside the next batch.
+    His figures are those of `mirror_first=False`, under which a trial from beyond a bound can
+    take the seat of a member near it: faster to converge, but lesser optima there are lost.
     `batch` evaluations can run at once, by default `population`.
     """
 
@@ -38,20 +43,21 @@ class CRDE(Classic):
 
     def _start_memory(self) -> Turns:
         crowding = Crowding.start(self._dimension, self.options.hill_valley)
-        return Turns(crowding, np.empty(0, np.intp))
+        return Turns(crowding, np.empty(0, np.intp), np.empty((0, self._dimension)))
 
     def _vary(self, members: Population) -> Points:
         turns: Turns = self._state.memory
         size = len(members)
         turns.rows = turns.crowding.next_turns(np.arange(size), self.options.batch or size)
-        trials = self._trials(members.points, turns.rows, self._groups())
-        return np.concatenate([trials, turns.crowding.ask()])
+        turns.aims = self._trials(members.points, turns.rows, self._groups())
+        return np.concatenate([mirror(turns.aims), turns.crowding.ask()])
 
     def _select(self, members: Population, trials: Population) -> Population:
         turns: Turns = self._state.memory
         members = turns.crowding.tell(members, trials.costs[len(turns.rows) :])
         trials = trials.take(slice(len(turns.rows)))
-        return turns.crowding.compete(members, self._seats(members, trials.points), trials)
+        places = trials.points if self.options.mirror_first else turns.aims
+        return turns.crowding.compete(members, self._seats(members, places), trials)
 
     def _groups(self) -> Indices | None:
         return None

@@ -17,6 +17,9 @@ class CrowdingOptions(BaseModel):
     hill_valley: bool = Field(
         False, description="Whether a trial may replace only a member in its own basin"
     )
+    mirror_first: bool = Field(
+        True, description="Whether a trial is mirrored into range before its rival is chosen"
+    )
 
 
 @record

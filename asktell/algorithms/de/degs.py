@@ -6,6 +6,7 @@ from asktell.algorithms.de.base import Classic
 from asktell.algorithms.generational import Population
 from asktell.algorithms.restarting import Restarting
 from asktell.arrays import Points
+from asktell.operators.bounds import mirror
 
 
 class DEGS(Classic, Restarting):
@@ -22,7 +23,7 @@ class DEGS(Classic, Restarting):
     name = "degs"
 
     def _vary(self, members: Population) -> Points:
-        return self._trials(members.points, np.arange(len(members)))
+        return mirror(self._trials(members.points, np.arange(len(members))))
 
     def _select(self, members: Population, trials: Population) -> Population:
         return members.unless_matched(trials)  # eq. 5.3

@@ -9,6 +9,7 @@ from asktell.algorithms.generational import Population
 from asktell.arrays import Indices, Points
 from asktell.basins import Candidates
 from asktell.costs import feasible
+from asktell.operators.bounds import mirror
 from asktell.record import record
 from asktell.searches.descent import Descent, DescentOptions
 
@@ -22,6 +23,8 @@ class Moves:
     """One line for each member."""
     mutating: Indices
     """The members whose mutants lead the open block."""
+    aims: Points
+    """Those mutants before mirroring."""
     stalls: Points
     """Where a line search of each member last gained nothing; infinite if none has."""
 
@@ -40,8 +43,9 @@ class DELG(Differential):
 
     Departures: a member takes its next turn as soon as its last has ended, without waiting for
     the generation's longest line search. One that is infeasible, or has not moved since its last
-    line search began, always jumps. Gradients are one-sided at bounds and failures, and are
-    taken again over a wider span where values tie and none falls.
+    line search began, always jumps; with `global_rate=0` the latter waits until all searches
+    have ended. Gradients are one-sided at bounds and failures, and are taken again over a wider
+    span where values tie and none falls.
 
     At least `population` evaluations can run at once, less any that history answers.
     """
@@ -58,7 +62,8 @@ class DELG(Differential):
     def _start_memory(self) -> Moves:
         size = self.options.population
         descent = Descent.idle(size, self._cell, self.options)
-        return Moves(descent, np.empty(0, np.intp), np.full((size, self._dimension), np.inf))
+        stalls = np.full((size, self._dimension), np.inf)
+        return Moves(descent, np.empty(0, np.intp), np.empty((0, self._dimension)), stalls)
 
     def _vary(self, members: Population) -> Points:
         return self._take_turns(members, np.flatnonzero(~self._state.memory.descent.busy))
@@ -75,7 +80,10 @@ class DELG(Differential):
         local = local[moved & feasible(members.costs[local])]
         descent.begin(local, members.points[local], members.costs[local])
         moves.mutating = rows[~descent.busy[rows]]
-        return np.concatenate([self._mutants(members, moves.mutating), descent.ask()])
+        if not self.options.global_rate and descent.busy.any():
+            moves.mutating = moves.mutating[~feasible(members.costs[moves.mutating])]
+        moves.aims = self._mutants(members, moves.mutating)
+        return np.concatenate([mirror(moves.aims), descent.ask()])
 
     def _ended_turns(self, block: Population) -> tuple[Indices, Population]:
         """The members whose turns end with this block, and their trials."""
@@ -113,6 +121,7 @@ class DECG(DELG):
 
     Departures: those of DELG. The thesis replaces members one at a time, which is `batch=1`. A
     larger batch has that many turns under way, and a hill-valley test runs beside later turns.
+    His figures are those of `mirror_first=False`; see CRDE.
     At least `batch` evaluations can run at once, by default `population`.
     """
 
@@ -126,7 +135,7 @@ class DECG(DELG):
     def _start_memory(self) -> CrowdedMoves:
         moves = super()._start_memory()
         crowding = Crowding.start(self._dimension, self.options.hill_valley)
-        return CrowdedMoves(moves.descent, moves.mutating, moves.stalls, crowding)
+        return CrowdedMoves(moves.descent, moves.mutating, moves.aims, moves.stalls, crowding)
 
     def _vary(self, members: Population) -> Points:
         moves: CrowdedMoves = self._state.memory
@@ -136,10 +145,14 @@ class DECG(DELG):
         return np.concatenate([moves.crowding.ask(), turns])
 
     def _select(self, members: Population, trials: Population) -> Population:
-        crowding: Crowding = self._state.memory.crowding
+        moves: CrowdedMoves = self._state.memory
+        crowding, aims = moves.crowding, moves.aims
         members = crowding.tell(members, trials.costs[: crowding.asked])
-        rows, ended = self._ended_turns(trials.take(slice(crowding.asked, None)))
-        return crowding.compete(members, self._seats(members, rows, ended.points), ended)
+        _, ended = self._ended_turns(trials.take(slice(crowding.asked, None)))
+        places = ended.points
+        if not self.options.mirror_first:
+            places = np.concatenate([aims, places[len(aims) :]])
+        return crowding.compete(members, members.nearest(places), ended)
 
     def _seats(self, members: Population, rows: Indices, trials: Points) -> Indices:
         return members.nearest(trials)

@@ -29,7 +29,7 @@ class DELS(Differential):
     options: Options
 
     def _vary(self, members: Population) -> Points:
-        return self._mutants(members, np.arange(len(members)))
+        return mirror(self._mutants(members, np.arange(len(members))))
 
     def _steps(self, differentials: Floats) -> Floats:
         options = self.options

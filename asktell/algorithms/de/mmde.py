@@ -9,6 +9,7 @@ from asktell.algorithms.generational import Population
 from asktell.arrays import Costs, Indices, Mask, Points
 from asktell.basins import Candidates
 from asktell.costs import feasible
+from asktell.operators.bounds import mirror
 from asktell.operators.hill_valley import probes, share_a_basin
 from asktell.record import record
 from asktell.rows import Rows
@@ -74,7 +75,7 @@ class MMDE(Classic):
     def _vary(self, members: Population) -> Points:
         epoch: Epoch = self._state.memory
         if len(epoch.active):
-            return self._trials(members.points, epoch.active, self._groups())
+            return mirror(self._trials(members.points, epoch.active, self._groups()))
         tests = self._archive(members)
         epoch.number += 1
         return np.concatenate([self._sample(len(members)), tests])

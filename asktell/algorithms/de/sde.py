@@ -62,7 +62,7 @@ class SDE(Classic):
         points = np.concatenate([members.points, recruits])[species.order]
         trials = self._trials(points, np.arange(len(points)), species.seeds)
         newcomers = self._rng.random((species.newcomers, self._dimension))
-        return np.concatenate([recruits, trials, newcomers])
+        return np.concatenate([recruits, mirror(trials), newcomers])
 
     def _select(self, members: Population, trials: Population) -> Population:
         species: Species = self._state.memory

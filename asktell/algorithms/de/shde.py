@@ -6,6 +6,7 @@ from pydantic import Field
 from asktell.algorithms.de.base import Classic, CrossoverRate, Scale
 from asktell.algorithms.generational import Population
 from asktell.arrays import Points
+from asktell.operators.bounds import mirror
 from asktell.operators.sharing import niche_counts, shared_costs
 
 
@@ -36,7 +37,7 @@ class SHDE(Classic):
     options: Options
 
     def _vary(self, members: Population) -> Points:
-        return self._trials(members.points, np.arange(len(members)))
+        return mirror(self._trials(members.points, np.arange(len(members))))
 
     def _select(self, members: Population, trials: Population) -> Population:
         pool = members.join(trials)

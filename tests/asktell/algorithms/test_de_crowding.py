@@ -73,3 +73,13 @@ def test_the_batch_is_how_many_run_at_once(batch):
     assert max(sizes(CRDE(BOX, seed=1, population=20, batch=batch))) == batch
     with_gradients = sizes(DECG(BOX, seed=1, population=20, batch=batch, global_rate=0.5))
     assert min(with_gradients) == batch < max(with_gradients) <= 4 * batch
+
+
+@pytest.mark.parametrize("cls", [CRDE, DECG])
+def test_choosing_rivals_before_mirroring_drains_the_optima_next_to_the_bounds(cls):
+    def keeps_the_worst(rule):
+        optimizer = cls([(0, 1)], budget=4000, seed=1, population=30, scale=1, mirror_first=rule)
+        return run(optimizer, tilted)._state.members.points.min() < 0.2
+
+    assert keeps_the_worst(True)
+    assert not keeps_the_worst(False)

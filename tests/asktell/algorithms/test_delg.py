@@ -28,7 +28,9 @@ def run(optimizer, f=himmelblau):
 def test_it_converges_on_every_minimum(randomization):
     optimizer = DELG(BOX, budget=40_000, seed=1, randomization=randomization)
     run(optimizer)
-    found = np.array([optimum.x for optimum in optimizer.optima() if optimum.converged])
+    optima = optimizer.optima()
+    assert len(optima) == 4
+    found = np.array([optimum.x for optimum in optima if optimum.converged])
     distances = np.abs(found - MINIMA[:, None]).max(axis=2)
     assert distances.min(axis=1).max() < 1e-5
     assert distances.min(axis=0).max() < 1e-5
@@ -59,3 +61,17 @@ def test_line_searches_alone_converge_and_then_go_on():
     run(optimizer)
     assert optimizer.evaluations == 6000
     assert optimizer.best.value < 1e-9
+
+
+def test_line_searches_alone_refine_lesser_minima_before_any_member_jumps():
+    def tilted(x):
+        return np.cos(10 * np.pi * x[:, 0]) - 2 * x[:, 0]
+
+    optimizer, most = DELG([(0, 1)], seed=1, population=30, global_rate=0), 0
+    for _ in range(100):
+        batch = optimizer.ask()
+        optimizer.tell(batch.ids, tilted(batch.x))
+        held = optimizer._candidates()
+        if held.converged.all():
+            most = max(most, len(np.unique(np.floor(5 * held.points))))
+    assert most == 5
