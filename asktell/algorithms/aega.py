@@ -225,11 +225,11 @@ class AEGA(Optimizer):
     def _probes(self, origins: Elite, targets: Points) -> Points:
         """A point a little way from each origin towards its target."""
         lines = targets - origins.points
-        reach = np.maximum(
-            origins.reach, (self._cell * (lines != 0)).max(axis=1)
-        )  # to the next integer
+        next_integer = (self._cell * (lines != 0)).max(axis=1)
+        reach = np.maximum(origins.reach, next_integer)
         share = reach / np.maximum(np.linalg.norm(lines, axis=1), reach / PROBE_SHARE)
-        return origins.points + share[:, None] * lines
+        probes: Points = origins.points + share[:, None] * lines
+        return probes
 
     @property
     def _longest_probe(self) -> float:

@@ -32,7 +32,7 @@ def positive_fitness(costs: Costs, baseline: float | None = None) -> Floats:
     if baseline is None:
         baseline = costs[real].max(initial=-np.inf)
     if not (real.any() and best < baseline):
-        return (costs == best).astype(float)
+        return np.where(costs == best, 1.0, 0.0)
     fitness: Floats = (baseline - np.minimum(costs, baseline)) / (baseline - best)
     return fitness
 

@@ -17,7 +17,7 @@ ACCURACY = 0.1
 SECTION = """\
 ## Leung and Liang: AEGA
 
-Their Table 2: how many peaks `optima()` holds at the end, of 5, 5, 6 and 64, with the paper's
+Their Table 2: how many peaks the last population holds, of 5, 5, 6 and 64, with the paper's
 figure in brackets. The paper does not say when a peak counts; here a point must be within
 {accuracy} of its height. Populations are the paper's and other options are the defaults.
 
@@ -45,7 +45,7 @@ def peaks(algorithm: str, number: int, seed: int) -> int:
         problem.budget if algorithm == "aega" else population * generations, MOST_EVALUATIONS
     )
     optimizer = solve(algorithm, problem, seed, budget=budget, population=population)
-    points = [optimum.x for optimum in optimizer.optima()]
+    points = optimizer.space.decode(optimizer._candidates().points)
     return round(problems.peak_ratio(problem, points, ACCURACY, which="all") * len(problem.optima))
 
 
