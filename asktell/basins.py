@@ -6,11 +6,12 @@ import numpy as np
 
 from asktell.arrays import Costs, Indices, Mask, Points
 from asktell.costs import feasible
+from asktell.terrain import SAME_POINT, Terrain
 
+LEADS = 6
+"""How many of the nearest better points of history a candidate may move down to."""
 RIVALS = 3
 """How many of the nearest better candidates each one is tested against."""
-STOPS = np.linspace(0.0, 1.0, 9)[1:-1]
-"""Where on the way to a rival history is consulted."""
 ROWS_AT_ONCE = 256
 """Bounds the memory of a table of distances."""
 
@@ -40,23 +41,68 @@ class Candidates(NamedTuple):
 
 
 def one_for_each_basin(candidates: Candidates, points: Points, costs: Costs) -> Candidates:
-    """The candidates, best first, that history shows to be cut off from better ones.
+    """The best evaluated point of each basin that holds a candidate, best first.
 
-    This is the hill-valley test with the nearest evaluated point standing in for each probe.
+    Each candidate moves down through history (`points`, `costs`) for as long as an open way leads
+    to a better point. Of the bottoms that they reach, those with an open way to a better one go.
+    An entry has converged if a candidate at the same place has.
     """
     from scipy.spatial import KDTree
 
-    ranked = candidates.ranked()
-    if len(ranked.costs) < 2:
-        return ranked
-    history = KDTree(points, balanced_tree=False)
-    rows = np.arange(1, len(ranked.costs))
-    for rivals in _nearest_better(ranked.points).T:
-        here = ranked.points[rows]
-        towards = ranked.points[rivals[rows]] - here
-        _, stand_ins = history.query(here + STOPS[:, None, None] * towards)
-        rows = rows[(costs[stand_ins] > ranked.costs[rows]).any(axis=0)]
-    return ranked.take(np.concatenate([[0], rows]))
+    movers = candidates.ranked()
+    if len(movers.costs) < 2:
+        return movers
+    terrain, ends = Terrain(points, costs), KDTree(movers.points[movers.converged])
+
+    def flagged(points: Points, costs: Costs) -> Candidates:
+        gaps = ends.query(points, distance_upper_bound=SAME_POINT)[0]
+        return Candidates(points, costs, np.isfinite(gaps))
+
+    movers = flagged(movers.points, movers.costs)
+    bottoms, surroundings, visited = [], [], np.zeros(len(costs), bool)
+    while len(movers.costs):
+        reached = np.zeros(len(costs), bool)
+        for rows in _chunks(len(movers.costs)):
+            some = movers.take(rows)
+            around = terrain.around(some.points)
+            steps = _steps_down(terrain, some, around)
+            bottoms.append(some.take(steps < 0))
+            surroundings.append(around[steps < 0])
+            reached[steps[steps >= 0]] = True
+        rows = np.flatnonzero(reached & ~visited)
+        visited[rows] = True
+        movers = flagged(points[rows], costs[rows])
+    return _cut_off(terrain, Candidates.join(*bottoms), np.concatenate(surroundings))
+
+
+def _steps_down(terrain: Terrain, movers: Candidates, around: Indices) -> Indices:
+    """(k,) the best row of `around` (k, w) that each has an open way down to, or else -1."""
+    each = np.arange(len(around))
+    offsets = terrain.points[around] - movers.points[:, None]
+    squares = np.einsum("kwd,kwd->kw", offsets, offsets)
+    squares[terrain.costs[around] >= movers.costs[:, None]] = np.inf
+    leads = around[each[:, None], squares.argsort(axis=1, kind="stable")[:, :LEADS]]
+    costs = terrain.costs[leads]
+    usable = terrain.is_open(*movers, around, terrain.points[leads], costs)
+    usable &= costs < movers.costs[:, None]
+    best = np.where(usable, costs, np.inf).argmin(axis=1)
+    return np.where(usable[each, best], leads[each, best], -1)
+
+
+def _cut_off(terrain: Terrain, bottoms: Candidates, around: Indices) -> Candidates:
+    """Those of `bottoms`, best first, that have no open way to a better or an earlier equal one."""
+    order = np.lexsort((~bottoms.converged, bottoms.costs))
+    bottoms, around = bottoms.take(order), around[order]
+    rivals, kept = _nearest_better(bottoms.points), np.ones(len(order), bool)
+    for rows in _chunks(len(order), start=1):
+        goals = bottoms.points[rivals[rows]], bottoms.costs[rivals[rows]]
+        kept[rows] = ~terrain.is_open(*bottoms.take(rows), around[rows], *goals).any(axis=1)
+    return bottoms.take(kept)
+
+
+def _chunks(count: int, start: int = 0) -> list[Indices]:
+    firsts = range(start, count, ROWS_AT_ONCE)
+    return [np.arange(first, min(first + ROWS_AT_ONCE, count)) for first in firsts]
 
 
 def _nearest_better(points: Points) -> Indices:
@@ -64,11 +110,10 @@ def _nearest_better(points: Points) -> Indices:
     from scipy.spatial.distance import cdist
 
     rivals = np.zeros((len(points), RIVALS), np.intp)
-    for start in range(1, len(points), ROWS_AT_ONCE):
-        rows = np.arange(start, min(start + ROWS_AT_ONCE, len(points)))
+    for rows in _chunks(len(points), start=1):
         squares = cdist(points[rows], points[: rows[-1]], "sqeuclidean")
         squares[np.arange(rows[-1]) >= rows[:, None]] = np.inf
         for rank in range(RIVALS):
             rivals[rows, rank] = squares.argmin(axis=1)
-            squares[rows - start, rivals[rows, rank]] = np.inf
+            squares[rows - rows[0], rivals[rows, rank]] = np.inf
     return rivals
