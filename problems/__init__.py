@@ -1,6 +1,7 @@
 """Benchmark problems with known optima, and the measures that score a search on them."""
 
 from problems.cec2013 import cec2013
+from problems.engineering import ENGINEERING, engineering
 from problems.generator.named import ronkkonen
 from problems.katsuura import katsuura
 from problems.kronfeld import kronfeld, threshold_score
@@ -19,9 +20,11 @@ from problems.problem import Problem
 
 __all__ = [
     "ACCURACIES",
+    "ENGINEERING",
     "Problem",
     "cec2013",
     "dynamic_f1",
+    "engineering",
     "evaluations_to_optima",
     "katsuura",
     "kronfeld",

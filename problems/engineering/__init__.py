@@ -1,0 +1,32 @@
+"""Design, fitting and equation problems with several exact solutions, all of them known."""
+
+from problems.engineering import designs, equations, fitting, mechanisms
+from problems.engineering.system import System
+from problems.problem import Problem
+
+_SYSTEMS = {
+    "coating": designs.coating,
+    "reactors": equations.reactors,
+    "linkage": mechanisms.linkage,
+    "equaliser": designs.equaliser,
+    "filter": designs.butterworth,
+    "arm": mechanisms.arm,
+    "decay": fitting.decay,
+    "ranging": equations.ranging,
+    "spectrum": fitting.spectrum,
+    "column": equations.column,
+    "network": fitting.network,
+}
+ENGINEERING = tuple(_SYSTEMS)
+
+
+def system(name: str) -> System:
+    """The equations behind `engineering(name)`."""
+    if name not in _SYSTEMS:
+        raise ValueError(f"name must be one of {', '.join(ENGINEERING)}, got {name!r}")
+    return _SYSTEMS[name]()
+
+
+def engineering(name: str) -> Problem:
+    """The problem of this name in `ENGINEERING`, minimised. Its global optima have the value 0."""
+    return system(name).problem(name)
