@@ -1,0 +1,4 @@
+"""Atlas beside its peers, for docs/atlas.md.
+
+After a change to Atlas, --drop-atlas forgets its runs in every table and keeps all others.
+"""
