@@ -13,7 +13,7 @@ from benchmarks.harness import SEEDS, Runner
 from benchmarks.pages import DOCS
 
 IMAGE = "images/atlas-budget.png"
-LAST = 0.02
+LAST = 0.01
 PEER_SHARES = [share for share in cec.SHARES if share <= LAST]
 QUOTED = {
     "RS-CMSA-ESII": {0.01: 0.28, 0.1: 0.76, 1: 0.908},
