@@ -29,9 +29,22 @@ SECTION = """\
 ## CEC 2013: LSEA, DELG and DECG
 
 Peak ratio, averaged over the five accuracies, on {seeds} seeds with the competition's budgets and
-each algorithm's defaults.
+each algorithm's defaults. As in the competition, the points scored are those that the algorithm
+holds at the end. A run stops early once it holds every global optimum at the finest accuracy.
+F11 to F20 are searched on a quicker copy of `ioh`'s functions, and scored on `ioh`'s own.
 
 {table}
+
+LSEA's published figures are Fieldsend's Table 5, for the top 100. Those of DELG and DECG are the
+competition organisers'.
+
+- **F6.** Every published figure is 0 at the finest accuracy, as the height was rounded too far.
+  The exact height is used here, which adds up to 0.2 to this row and 0.01 to the means.
+- **LSEA on F15 to F20** differs widely from Table 5, in both directions. It agrees with the
+  organisers' figures for Fieldsend's entry, whose elite was the top 10: 0.613, 0.665, 0.341, 0.433,
+  0.078 and 0. Table 5 seems to have F15 and F16 changed with F17 and F18. Its 0.482 on F19 is not
+  reproduced, and we found no difference from the paper or its program that would explain it.
+- **LSEA on F11 to F13** does better here than in either source. We do not know why.
 """
 
 
