@@ -21,6 +21,15 @@ A run stops early once its population has collapsed to within 1e-7 of the range.
 figures are over 1,000 seeds.
 
 {table}
+
+The methods come in the paper's order, but with so few seeds each mean is uncertain by 0.3 to 0.45.
+
+- **EDC falls short.** It is level with the standard EA, where the paper has it half a point ahead.
+  With one seed the two make the same run until the spread first drops under the curve, and EDC did
+  not rescue the two seeds on which both end near 7. The cause is not known. Our fitness is rescaled
+  and the paper's is its raw score, but the raw score did no better on three tuning seeds.
+- **Both fading schedules** gain about 2.5 over fixed sharing. Their lead over the standard EA is
+  within the uncertainty, as is their distance from the paper's figures.
 """
 
 
