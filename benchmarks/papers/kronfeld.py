@@ -43,6 +43,17 @@ table is refined, nor how it clusters: here they are 0.001 and 0.01 of the range
 
 {scores}
 
+As in the paper, `cbn-pso` leads on Schwefel, and on Rana in 10-D, though there its lead over
+`anpso` is within the spread. These differences stand:
+
+- On Rana `cbn-pso` scores well below the paper, and in 30-D it does not lead. The rule at the
+  bounds, which the paper does not give, matters: particles that are clipped in place of mirrored
+  score about 1 there, but under 1 on Schwefel in 10-D (trials on one or two seeds).
+- `anpso` and `cbn-es` score far above the paper on Rastrigin, where `anpso` leads in place of
+  `inms`. The cause is not known.
+- Most methods score above the paper on Schwefel. For `cbn-pso`, that depends on the mirroring.
+- The rotations of Rastrigin and Rana are not the paper's own; see `problems.kronfeld`.
+
 ### More optima from a longer run
 
 The same score for `{growing}`, at four stages of those runs.
