@@ -45,6 +45,9 @@ competition organisers'.
   0.078 and 0. Table 5 seems to have F15 and F16 changed with F17 and F18. Its 0.482 on F19 is not
   reproduced, and we found no difference from the paper or its program that would explain it.
 - **LSEA on F11 to F13** does better here than in either source. We do not know why.
+- **DELG and DECG** do better than published, most of all on F15 to F17, and DECG on F8. We run our
+  defaults, with the departures in their docstrings, and do not know the entries' settings. The gap
+  has not been traced to one cause.
 """
 
 
