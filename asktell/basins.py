@@ -50,8 +50,8 @@ def one_for_each_basin(candidates: Candidates, points: Points, costs: Costs) -> 
     from scipy.spatial import KDTree
 
     movers = candidates.ranked()
-    if len(movers.costs) < 2:
-        return movers
+    if min(len(movers.costs), len(costs)) < 2 or not points.shape[1]:
+        return movers.take(np.arange(len(movers.costs))[:1])
     terrain, ends = Terrain(points, costs), KDTree(movers.points[movers.converged])
 
     def flagged(points: Points, costs: Costs) -> Candidates:

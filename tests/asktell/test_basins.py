@@ -74,3 +74,10 @@ def test_results_of_an_unfinished_block_are_no_optima():
     batch = optimizer.ask()
     optimizer.tell(batch.ids[1:], himmelblau(batch.x[1:]))
     assert len(optimizer.optima()) == 4
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+@pytest.mark.parametrize("space", [BOX, [(2, 2), (1, 1)]])
+def test_the_first_few_results_give_an_entry(space, count):
+    optimizer = run(asktell.LSEA(space, budget=count, seed=1, noisy=True))
+    assert optimizer.optima()[0].value == optimizer.best.value
