@@ -11,7 +11,7 @@ SAME_POINT = 1e-4
 """Points this close share a basin, whatever lies between them."""
 NEAR = 0.01
 """Up to this root-mean-square step, a way is short: it may well follow a narrow valley.
-No longer way is open from where a search converged."""
+No longer way is open from where a search converged, unless all the ground is level."""
 FAR = 0.05
 """Beyond this root-mean-square step, a way is long: history may well have missed a hill."""
 SHORT_BEND, LONG_BEND, CONVERGED_BEND = 1.55, 1.3, 0.5
@@ -91,6 +91,6 @@ class Terrain:
         falls += np.median(sizes[:, :, 1 : dimension + 2], axis=2, keepdims=True)
         steeper = sizes * np.sqrt(lengths) > STEEP / dimension * falls * np.sqrt(reaches)
         barred |= (steeper & (reaches < lengths) & (lengths > FAR**2 * dimension)).any(axis=2)
-        barred |= converged[:, None] & ~short[:, :, 0]
+        barred |= converged[:, None] & ~short[:, :, 0] & uneven.any(axis=2)
         is_open: Mask = ~barred | (lengths[:, :, 0] < SAME_POINT**2)
         return is_open
