@@ -5,7 +5,7 @@ from pydantic import Field
 
 from asktell.algorithm import Proposal
 from asktell.algorithms.generational import Population
-from asktell.arrays import Costs, Indices, Points, with_room
+from asktell.arrays import Costs, Indices, Mask, Points, with_room
 from asktell.basins import Candidates
 from asktell.costs import feasible
 from asktell.optimizer import Optimizer
@@ -56,8 +56,9 @@ class Descents:
     grid: Grid
     ends: Points
     end_costs: Costs
+    converged: Mask
     ended: int = 0
-    """How many rows of `ends` and `end_costs` are in use."""
+    """How many rows of `ends`, `end_costs` and `converged` are in use."""
 
 
 class RSGD(Optimizer):
@@ -89,9 +90,8 @@ class RSGD(Optimizer):
     def _start(self) -> Descents:
         descent = Descent.idle(self.options.searches, self._cell, self.options)
         nobody = Population.nobody(self._dimension)
-        return Descents(
-            descent, np.empty(0, np.intp), nobody, Grid(nobody.points), nobody.points, nobody.costs
-        )
+        ends = Candidates.of(nobody.points, nobody.costs)
+        return Descents(descent, np.empty(0, np.intp), nobody, Grid(nobody.points), *ends)
 
     def _propose(self) -> Proposal:
         state = self._state
@@ -109,7 +109,7 @@ class RSGD(Optimizer):
         steps = descent.tell(costs[starts:])
         lengths = np.linalg.norm(steps.points - descent.origins[steps.lines], axis=1)
         last = lengths <= self.options.tolerance
-        self._keep(steps.points[last], steps.costs[last])
+        self._keep(steps.points[last], steps.costs[last], ~descent.on_plateau[steps.lines[last]])
 
         lines = np.concatenate([steps.lines, state.starting])
         points = np.concatenate([steps.points, points[:starts]])
@@ -117,12 +117,14 @@ class RSGD(Optimizer):
         onward = np.concatenate([~last, feasible(costs[len(last) :])])
         descent.begin(lines[onward], points[onward], costs[onward])
 
-    def _keep(self, points: Points, costs: Costs) -> None:
+    def _keep(self, points: Points, costs: Costs, converged: Mask) -> None:
         state = self._state
         rows = slice(state.ended, state.ended + len(costs))
         state.ends = with_room(state.ends, rows.stop)
         state.end_costs = with_room(state.end_costs, rows.stop)
-        state.ends[rows], state.end_costs[rows], state.ended = points, costs, rows.stop
+        state.converged = with_room(state.converged, rows.stop)
+        state.ends[rows], state.end_costs[rows], state.converged[rows] = points, costs, converged
+        state.ended = rows.stop
 
     def _adopt(self, points: Points, costs: Costs) -> None:
         guests = self._state.guests.join(Population(points, costs).take(feasible(costs)))
@@ -132,7 +134,7 @@ class RSGD(Optimizer):
         state = self._state
         steps = state.descent.so_far()
         return Candidates.join(
-            Candidates.of(state.ends[: state.ended], state.end_costs[: state.ended], True),
+            Candidates(state.ends, state.end_costs, state.converged).take(np.arange(state.ended)),
             Candidates.of(steps.points, steps.costs),
             Candidates.of(state.guests.points, state.guests.costs),
         )

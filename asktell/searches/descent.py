@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from asktell.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.costs import feasible
 from asktell.operators.bounds import mirror
 from asktell.record import record
 from asktell.searches.bracketing import Bracketing
@@ -52,6 +53,8 @@ class Descent:
     gradient_step: float
     cell: Floats
     busy: Mask
+    on_plateau: Mask
+    """Whether no probe of a line's last gradient had another value: it stalled on no optimum."""
     origins: Points
     """Where each line last began; infinite if it has not."""
     origin_costs: Costs
@@ -69,6 +72,7 @@ class Descent:
             options.gradient_step,
             cell,
             busy=np.zeros(count, bool),
+            on_plateau=np.zeros(count, bool),
             origins=np.full((count, len(cell)), np.inf),
             origin_costs=np.zeros(count),
             directions=np.zeros((count, len(cell))),
@@ -96,6 +100,9 @@ class Descent:
         enclosed = self.bracketing.tell(costs[:walks])
         narrow = self.brent.tell(costs[walks:searches])
         known, directions = self.gradients.tell(costs[searches:])
+        probes = costs[searches:].reshape(len(known), 2 * len(self.cell))
+        ties = (probes == self.gradients.costs[:, None]) | ~feasible(probes)
+        self.on_plateau[self.gradients.lines] = ties.all(axis=1)
         sloping = directions.any(axis=1)
 
         level = self.gradients.lines[known & ~sloping]

@@ -90,7 +90,8 @@ class DELG(Differential):
         moves: Moves = self._state.memory
         mutants = block.take(slice(len(moves.mutating)))
         steps = moves.descent.tell(block.costs[len(mutants) :])
-        moves.stalls[steps.lines[~steps.gained]] = steps.points[~steps.gained]
+        stalled = ~steps.gained & ~moves.descent.on_plateau[steps.lines]
+        moves.stalls[steps.lines[stalled]] = steps.points[stalled]
         rows = np.concatenate([moves.mutating, steps.lines])
         return rows, mutants.join(Population(steps.points, steps.costs))
 

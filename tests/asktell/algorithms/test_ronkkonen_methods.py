@@ -69,3 +69,9 @@ def test_a_collapsed_population_is_kept_and_another_finds_more(name):
     converged = np.array([optimum.x for optimum in optimizer.optima() if optimum.converged])
     distances = np.linalg.norm(converged - MINIMA[:, None], axis=2)
     assert (distances.min(axis=1) < 1e-4).sum() >= 2
+
+
+@pytest.mark.parametrize("name", ["delg", "decg", "rsgd", "grgd"])
+def test_a_search_that_stalls_on_a_plateau_has_not_converged(name):
+    optimizer = run(asktell.create(name, BOX, budget=3000, seed=1), lambda x: np.ones(len(x)))
+    assert [optimum.converged for optimum in optimizer.optima()] == [False]
