@@ -83,6 +83,8 @@ class CMA:
     normals: Floats
     condition: float = 1.0
     generation: int = 0
+    paired: bool = False
+    """Sample in opposite pairs along orthogonal lines (Wang, Emmerich and Bäck 2014)."""
 
     @staticmethod
     def start(mean: Floats, step: float, population: int, axes: Floats | None = None) -> "CMA":
@@ -96,7 +98,8 @@ class CMA:
 
     def ask(self, rng: np.random.Generator) -> Points:
         """(population, D) points."""
-        self.normals = rng.standard_normal((self.population, len(self.mean)))
+        shape = self.population, len(self.mean)
+        self.normals = _paired_normals(rng, *shape) if self.paired else rng.standard_normal(shape)
         return mirror(self.mean + self.step * (self.normals @ self.root))
 
     def tell(self, costs: Costs) -> None:
@@ -142,3 +145,13 @@ class CMA:
         self.covariance = self.root @ self.root
         self.shape_path = self.shape_path / math.sqrt(largest)
         self.step *= math.sqrt(largest)
+
+
+def _paired_normals(rng: np.random.Generator, count: int, n: int) -> Floats:
+    lines = (count + 1) // 2
+    draws = rng.standard_normal((-(-lines // n), min(lines, n), n))
+    products = draws @ draws.transpose(0, 2, 1)
+    # Gram-Schmidt by way of Cholesky, which leaves no sign to the linear algebra library.
+    units = np.linalg.solve(np.linalg.cholesky(products + 1e-12 * np.eye(len(draws[0]))), draws)
+    half = (units * np.sqrt(products.diagonal(0, 1, 2))[:, :, None]).reshape(-1, n)[:lines]
+    return np.concatenate([half, -half])[:count]

@@ -54,7 +54,7 @@ def minimise_in_ball(gradient: Floats, curvatures: Floats, vectors: Floats) -> F
         if length < 1.02:
             break
         shift += (length - 1) * length**2 / float(step @ (step / shifted))  # Moré and Sorensen
-    return vectors @ step / -max(length, 1.0)
+    return np.asarray(vectors @ step / -max(length, 1.0))
 
 
 def minimise_on_plane(gradient: Floats, hessian: Floats, normals: Floats) -> Floats:
@@ -62,4 +62,5 @@ def minimise_on_plane(gradient: Floats, hessian: Floats, normals: Floats) -> Flo
     if len(normals) >= len(gradient):
         return np.zeros(len(gradient))
     basis = np.linalg.qr(normals.T, mode="complete").Q[:, len(normals) :]
-    return basis @ minimise_in_ball(gradient @ basis, *np.linalg.eigh(basis.T @ hessian @ basis))
+    curvatures, vectors = np.linalg.eigh(basis.T @ hessian @ basis)
+    return np.asarray(basis @ minimise_in_ball(gradient @ basis, curvatures, vectors))

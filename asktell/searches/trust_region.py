@@ -17,12 +17,18 @@ SPAN = 0.05
 SHAPING = 0.2
 """How fast, per dimension, the region follows the model's curvature."""
 MAX_ASPECT = 1e6
+"""The most that the region's axes may differ in length."""
+GROW = 2.5
 SHRINK = 0.5
 SHARPEST_SHRINK = 0.1
-GROW = 2.5
 MEMORY = 6
+"""Points kept for each dimension, if a full quadratic needs as many."""
+MOST_SPARE = 40
+"""At most this many beyond two a dimension: the fit's cost grows with their cube."""
 PROBE = 0.5
+"""How far out, in radii, the points go that the model lacks."""
 STENCIL = 0.6
+"""How far from a step its companions go, as a share of its length."""
 
 
 @record
@@ -30,7 +36,7 @@ class TrustRegion:
     """Steps to the minimum of a quadratic model, fitted to the nearest points that it has seen.
 
     The region is `center + radius * axes @ z` for |z| <= 1. It never stops by itself: its user
-    reads `promise`, `relief` and `width`, and decides.
+    reads `promise`, `relief` and `radius`, and decides.
     """
 
     center: Floats
@@ -44,14 +50,16 @@ class TrustRegion:
     costs: Costs
     trial: Points
     """The next step (1, D), or nothing if the model needs more points first."""
-    gradient: Floats
     predicted: float = 0.0
     length: float = 1.0
+    """The step's length in radii."""
     promise: float = math.inf
     """What is left to gain by a model that near points vouch for; infinite without one."""
     relief: float = math.inf
     """How much the cost varies within the region."""
     doubted: bool = True
+    """Whether some direction has no near point."""
+    widest: float = MAX_RADIUS
 
     @staticmethod
     def start(
@@ -60,27 +68,28 @@ class TrustRegion:
         radius: float,
         known: tuple[Points, Costs],
         curvature: Floats | None = None,
+        shape: Floats | None = None,
     ) -> "TrustRegion":
-        """A search from a feasible point, given other results nearby and perhaps a Hessian."""
+        """A search from a feasible point, given other results nearby.
+
+        Either a Hessian or the symmetric axes of the basin's `shape` give it a head start.
+        """
         n = len(center)
         axes, inverse, hessian = np.eye(n), np.eye(n), np.zeros((n, n))
-        usable = feasible(known[1])
+        usable = feasible(known[1]) & (known[1] >= cost)  # a better one is another basin's
         search = TrustRegion(
             *(center.copy(), cost, radius, axes, inverse, hessian),
             np.vstack([known[0][usable], center]),
             np.append(known[1][usable], cost),
             trial=np.zeros((0, n)),
-            gradient=np.zeros(n),
         )
         if curvature is not None:
             search.hessian = curvature * radius**2
             search._reshape(*np.linalg.eigh(search.hessian), 0.5, 1e8)
+        elif shape is not None:
+            extents, vectors = np.linalg.eigh(shape)
+            search._reshape(extents**-2, vectors, 0.5, 1e8)
         return search
-
-    @property
-    def width(self) -> float:
-        """About the region's longest half-axis."""
-        return self.radius
 
     @property
     def curvature(self) -> Floats:
@@ -110,24 +119,30 @@ class TrustRegion:
     def tell(self, points: Points, costs: Costs) -> None:
         stepped = len(self.trial) > 0
         ratio = (self.cost - min(float(costs[0]), LARGEST)) / self.predicted if stepped else 0.0
-        usable = feasible(costs)
-        self.points = np.concatenate([self.points, points[usable]])
-        self.costs = np.concatenate([self.costs, costs[usable]])
-        best = costs.argmin()
-        if costs[best] < self.cost:
-            self.center, self.cost = points[best].copy(), float(costs[best])
+        self.remember(points, costs)
+        best = self.costs.argmin()
+        if self.costs[best] < self.cost:
+            self.center, self.cost = self.points[best].copy(), float(self.costs[best])
         if stepped and ratio > 0.7:
             self._resize(max(SHRINK, GROW * self.length))
         elif stepped and ratio > 0.1:
             self._resize(max(SHRINK, self.length))
         elif stepped:
             self._resize(0.8 if self.doubted else max(SHARPEST_SHRINK, SHRINK * self.length))
-        elif not usable.all() or self.doubted:
-            self._resize(0.97 if usable.all() else SHRINK)
+        elif not feasible(costs).all():
+            self._resize(SHRINK)
+        elif self.doubted:  # slowly, so that a search whose probes never help still ends
+            self._resize(0.97)
         self._plan(failed=stepped and ratio <= 0.1, probed=not stepped)
 
+    def remember(self, points: Points, costs: Costs) -> None:
+        """Keep results for the next fit."""
+        usable = feasible(costs)
+        self.points = np.concatenate([self.points, points[usable]])
+        self.costs = np.concatenate([self.costs, costs[usable]])
+
     def _resize(self, factor: float) -> None:
-        factor = min(factor, MAX_RADIUS / self.radius)
+        factor = min(factor, self.widest / self.radius)
         self.radius *= factor
         self.hessian = self.hessian * factor**2
 
@@ -144,7 +159,8 @@ class TrustRegion:
         n = len(self.center)
         self.trial, self.promise = self.trial[:0], math.inf
         steps, lengths = self._offsets(self.center)
-        rows = lengths.argsort(kind="stable")[: min(MEMORY * n + 2, (n + 1) * (n + 2) // 2 + n + 2, 2 * n + 40)]
+        memory = min(MEMORY * n + 2, (n + 1) * (n + 2) // 2 + n + 2, 2 * n + MOST_SPARE)
+        rows = lengths.argsort(kind="stable")[:memory]
         self.points, self.costs = self.points[rows], self.costs[rows]
         apart = lengths[rows] > 1e-6
         steps, lengths = steps[rows[apart]], lengths[rows[apart]]
@@ -160,8 +176,8 @@ class TrustRegion:
         self.length = math.sqrt(step @ step)
         self.predicted = -float(step @ (gradient + 0.5 * self.hessian @ step))
         short = self.length < SHARPEST_SHRINK or self.predicted <= 0
-        if not self.doubted and (self.length < 0.9 or self.predicted <= 0):
-            self.promise = max(self.predicted, 0.0)
+        if not self.doubted:  # a step that the region cuts short might go on across the cube
+            self.promise = max(self.predicted, 0.0) / (1.0 if self.length < 0.9 else self.radius)
         if self.predicted > 0 and not (self.doubted and (failed or short) and not probed):
             self.trial = target[None]
         self._reshape(curvatures, vectors, SHAPING / n, 100.0)
@@ -213,4 +229,4 @@ class TrustRegion:
 def _scatter(steps: Floats, lengths: Floats) -> Floats:
     """The sum of u u^T over the directions u of `steps`, less for the far and the very near."""
     weights = np.maximum(lengths, 0.1) ** -2 / (1 + (lengths / NEAR) ** 6)
-    return (steps.T * weights) @ steps
+    return np.asarray((steps.T * weights) @ steps)

@@ -8,18 +8,30 @@ import numpy as np
 from asktell.arrays import Costs, Floats, Points
 from asktell.record import record
 
-PRECISION = 1e-10
-"""A search has converged when this share of the landscape's depth is all it could gain."""
+# Every tolerance is a share of the landscape's depth, so that no unit of value is special.
 TIE = 1e-6
-"""Costs within this share of the depth count as equally good."""
+"""Costs this close count as equally good."""
+PRECISION = 1e-10
+"""A search may stop when this is all that it could gain."""
+RESOLUTION = 1e-14
+"""Any larger difference is real: two close optima have only a low ridge between them."""
 ROUND_OFF = 1e-14
-CAPACITY = 2000
-"""Beyond this many basins the least notable are forgotten, so that queries stay cheap."""
+"""The same, as a share of the cost itself."""
+
+FUNNEL = 0.15
+"""A funnel this wide, as a share of the cube's diagonal, counts in full."""
+PROGRESS = 3.0
+"""What getting all the way down a funnel is worth, in optima. It takes many tries."""
+CAPACITY = 1000
+"""Beyond this many basins, the least notable outside the range of interest are forgotten."""
+MOST_WANTED = 2000
+"""Beyond this many inside it, the range narrows to the best of them."""
+MOST_TIED = 10_000
 
 
 def distances(points: Points, point: Floats) -> Floats:
     offsets = points - point
-    return np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", offsets, offsets)))
 
 
 @record
@@ -28,14 +40,19 @@ class Basin:
 
     point: Floats
     cost: float
-    width: float
+    width: float = 0.0
     """The scale at which the search was working."""
     curvature: Floats | None = None
     """The Hessian, if a quadratic model fitted."""
     axes: Floats | None = None
-    """The shape of the evolution strategy's samples, if that was used."""
+    """The shape of the evolution strategy's samples, if not."""
+    blur: float = 0.0
+    """How much the cost still varied around it."""
     converged: bool = False
-    noise: float = 0.0
+    exact: bool = False
+    """Whether it is located well enough for sums of such points to land in other dents."""
+    polished: bool = False
+    """Whether a search has been sent to finish it."""
     serial: int = -1
     hits: int = 0
     """How often it has been found again."""
@@ -43,7 +60,7 @@ class Basin:
 
 @record
 class Chart:
-    """`points`, `costs`, `isolation` and `tries` have one row for each of `basins`."""
+    """`points`, `costs`, `isolation`, `tries` and `serials` have a row for each of `basins`."""
 
     interest: float
     points: Points
@@ -51,13 +68,17 @@ class Chart:
     isolation: Floats = field(default_factory=lambda: np.zeros(0))
     """The distance to the nearest better basin: large at the bottom of a funnel."""
     tries: Floats = field(default_factory=lambda: np.zeros(0))
-    """How many evaluations were spent on proposals from each."""
+    """How many evaluations went on plans that started from each."""
     basins: list[Basin] = field(default_factory=list)
     serials: list[int] = field(default_factory=list)
     filed: int = 0
     best: float = math.inf
+    ceiling: float = math.inf
+    """The cost at which the range of interest is cut off, once it holds too many basins."""
     ground: float = -math.inf
     """A typical cost of the landscape at large."""
+    noise: float = 0.0
+    """The spread of repeated results near the best, where that has been measured."""
 
     def __len__(self) -> int:
         return len(self.basins)
@@ -66,36 +87,63 @@ class Chart:
         """The scale of costs: from typical ground down to the best, or to `cost` if lower."""
         return max(self.ground - min(self.best, cost), 0.0)
 
-    def tolerance(self, cost: float) -> float:
-        return PRECISION * self.depth(cost) + ROUND_OFF * abs(cost)
+    def margin(self, share: float, cost: float) -> float:
+        """`share` of the depth, plus what round-off and noise can do to `cost`."""
+        return share * self.depth(cost) + ROUND_OFF * abs(cost) + self.noise
 
-    def tie(self, cost: float) -> float:
-        return TIE * self.depth(cost) + ROUND_OFF * abs(cost)
+    @property
+    def limit(self) -> float:
+        """The highest cost of interest."""
+        return min(self.best + self.interest, self.ceiling)
 
     def gap(self, cost: float) -> float:
         """How far `cost` is from being of interest."""
-        return max(cost - self.best - self.interest, 0.0)
+        return max(cost - self.limit, 0.0)
 
-    def wanted(self, basin: Basin) -> bool:
-        return self.gap(basin.cost) <= self.tie(basin.cost) + basin.noise
+    def wanted(self, cost: float) -> bool:
+        return self.gap(cost) <= self.margin(TIE, cost)
+
+    def notability(self) -> Floats:
+        """Isolation squared over the gap to the range of interest; infinite inside that.
+
+        The dents of a bowl-shaped funnel all score alike, and another funnel's bottom far more.
+        """
+        gaps, scores = self.costs - self.limit, np.full(len(self), np.inf)
+        np.divide(self.isolation**2, gaps, out=scores, where=gaps > self.margin(TIE, self.best))
+        return scores
 
     def row(self, serial: int) -> int | None:
         try:
-            return self.serials.index(serial)
+            return self.serials.index(serial) if serial >= 0 else None
         except ValueError:
             return None
+
+    def worth(self, basin: Basin) -> float:
+        """What a new basin would count for, where one more optimum of interest counts 1."""
+        lead = self.best - basin.cost
+        if self.margin(TIE, basin.cost) < lead < math.inf:
+            return min(1.0, 0.2 + 3 * lead / max(self.depth(basin.cost), lead))
+        if self.wanted(basin.cost):
+            return 1.0
+        # Else it counts as far as it takes over as the bottom of a funnel, and lowers that.
+        apart = distances(self.points, basin.point)
+        worse = self.costs > basin.cost
+        own = apart[~worse].min(initial=np.inf)
+        displaced = np.where(worse, np.minimum(self.isolation, own) - apart, 0.0)
+        row = int(displaced.argmax())
+        if displaced[row] <= 0:
+            return 0.0
+        share = min(1.0, float(displaced[row]) / (FUNNEL * math.sqrt(len(basin.point))))
+        return PROGRESS * share**2 * (1 - self.gap(basin.cost) / self.gap(float(self.costs[row])))
 
     def add(self, basin: Basin, tries: float = 0.0) -> None:
         if basin.serial < 0:
             basin.serial, self.filed = self.filed, self.filed + 1
         self.best = min(self.best, basin.cost)
-        apart = distances(self.points, basin.point)
-        tie = self.tie(basin.cost) + basin.noise
-        farthest = 0.5 * math.sqrt(len(basin.point))
-        own = apart[self.costs < basin.cost - tie].min(initial=farthest)
-        worse = self.costs > basin.cost + tie
-        self.isolation[worse] = np.minimum(self.isolation[worse], apart[worse])
-        self.isolation = np.append(self.isolation, own)
+        apart, tie = distances(self.points, basin.point), self.margin(TIE, basin.cost)
+        own = apart[self.costs < basin.cost - tie].min(initial=0.5 * math.sqrt(len(basin.point)))
+        apart[self.costs <= basin.cost + tie] = np.inf
+        self.isolation = np.append(np.minimum(self.isolation, apart), own)
         self.points = np.vstack([self.points, basin.point])
         self.costs = np.append(self.costs, basin.cost)
         self.tries = np.append(self.tries, tries)
@@ -104,29 +152,33 @@ class Chart:
         if len(self) > CAPACITY:
             self._forget()
 
-    def remove(self, row: int) -> Basin:
-        self.points = np.delete(self.points, row, axis=0)
-        self.costs, self.isolation, self.tries = (
-            np.delete(column, row) for column in (self.costs, self.isolation, self.tries)
-        )
-        del self.serials[row]
-        return self.basins.pop(row)
+    def remove(self, row: int) -> None:
+        kept = np.arange(len(self)) != row
+        self.points, self.costs = self.points[kept], self.costs[kept]
+        self.isolation, self.tries = self.isolation[kept], self.tries[kept]
+        del self.serials[row], self.basins[row]
 
     def merge(self, row: int, found: Basin) -> None:
         """Take in another search's end in the basin at `row`."""
         known = self.basins[row]
         known.hits += 1
-        slack = self.tie(known.cost) + max(known.noise, found.noise)
-        if found.cost < known.cost:
-            if known.converged and known.cost - found.cost <= slack and not found.converged:
-                known.point, known.cost, found = found.point, found.cost, known
-            found.serial, found.hits, tries = known.serial, known.hits, float(self.tries[row])
-            self.remove(row)
-            self.add(found, tries)
-        elif found.converged and found.cost - known.cost <= slack:
-            known.converged = True
+        level = abs(found.cost - known.cost) <= self.margin(TIE, known.cost)
+        if found.cost >= known.cost:
+            known.converged |= level and found.converged
+            return
+        found.converged |= level and known.converged
+        found.serial, found.hits = known.serial, known.hits
+        found.polished = known.polished and (level or found.converged)
+        tries = float(self.tries[row])
+        self.remove(row)
+        self.add(found, tries)
 
     def _forget(self) -> None:
-        gaps = self.costs - self.best - self.interest - self.tie(self.best)
-        if gaps.max() > 0:
-            self.remove(int((gaps / (self.isolation + 1e-12)).argmax()))
+        """Drop one basin, so that the cost of a query stays flat however long the study runs."""
+        scores, worst = self.notability(), int(self.costs.argmax())
+        tied = self.costs[worst] - self.best <= self.margin(TIE, self.best)
+        if scores.min() < np.inf:
+            self.remove(int(scores.argmin()))
+        elif len(self) > (MOST_TIED if tied else MOST_WANTED):
+            self.ceiling = float(self.costs[worst])
+            self.remove(worst)

@@ -8,16 +8,19 @@ import numpy as np
 from asktell.algorithms.atlas.chart import distances
 from asktell.arrays import Costs, Floats, Mask, Points
 from asktell.costs import FAILED
+from asktell.operators.sampling import latin_hypercube
 from asktell.record import record
 
-FIRST_ROUND = 12
-"""Points a dimension, rounded to a power of two as Sobol's sequence likes."""
+FIRST_ROUND = 8
+"""Points for each dimension, counting two more than there are."""
+LARGEST_FIRST_ROUND = 128
 GROWTH = 0.5
+"""Each later round adds this share to the sample."""
 LARGEST_ROUND = 1024
 CAPACITY = 2048
 """Older points give way beyond this many, so that a round's cost stays flat."""
-SEARCH_SHARE = 3.0
-"""Searches spend this many evaluations for each sampled point before the next round."""
+SEARCH_SHARE = 1.5
+"""Between rounds, searches spend this many evaluations a dimension for each point sampled."""
 
 
 @record
@@ -27,7 +30,6 @@ class Survey:
     That is a local rank, so a funnel in poor terrain gets its turn too.
     """
 
-    scramble: int
     points: Points
     costs: Costs = field(default_factory=lambda: np.zeros(0))
     isolation: Floats = field(default_factory=lambda: np.zeros(0))
@@ -37,19 +39,14 @@ class Survey:
     credit: float = 0.0
     """Evaluations that searches may still spend before the next round is due."""
 
-    def draw(self) -> Points:
+    def draw(self, rng: np.random.Generator) -> Points:
         """The next round's points."""
-        from scipy.stats.qmc import Sobol
-
         dimension = self.points.shape[1]
-        first = 2 ** math.ceil(math.log2(FIRST_ROUND * dimension))
+        first = min(FIRST_ROUND * (dimension + 2), LARGEST_FIRST_ROUND)
         count = min(max(first, int(GROWTH * self.drawn)), LARGEST_ROUND)
-        sequence = Sobol(dimension, rng=self.scramble)
-        if self.drawn:
-            sequence.fast_forward(self.drawn)
         self.drawn += count
-        self.credit = SEARCH_SHARE * count
-        return np.asarray(sequence.random(count), float)
+        self.credit = SEARCH_SHARE * dimension * count
+        return latin_hypercube(rng, count, dimension)
 
     def extend(self, points: Points, costs: Costs) -> None:
         """Take in results, the best of them if they are too many."""
