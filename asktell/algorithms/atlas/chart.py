@@ -20,6 +20,8 @@ ROUND_OFF = 1e-14
 
 FUNNEL = 0.15
 """A funnel this wide, as a share of the cube's diagonal, counts in full."""
+FADE = 0.7
+"""An optimum at the far end of the range of interest counts for (1 - this) cubed."""
 PROGRESS = 3.0
 """What getting all the way down a funnel is worth, in optima. It takes many tries."""
 CAPACITY = 1000
@@ -103,12 +105,18 @@ class Chart:
     def wanted(self, cost: float) -> bool:
         return self.gap(cost) <= self.margin(TIE, cost)
 
+    def appeal(self, costs: Costs) -> Floats:
+        """1 for the best, falling to a little at the end of the range of interest, then 0."""
+        above, span = costs - self.best, self.limit - self.best
+        inside = above <= span + self.margin(TIE, self.best)
+        return np.where(inside, (1 - FADE * np.minimum(above, span) / (span or 1.0)) ** 3, 0.0)
+
     def notability(self) -> Floats:
-        """Isolation squared over the gap to the range of interest; infinite inside that.
+        """Isolation squared over the gap to the best; infinite for those that tie with it.
 
         The dents of a bowl-shaped funnel all score alike, and another funnel's bottom far more.
         """
-        gaps, scores = self.costs - self.limit, np.full(len(self), np.inf)
+        gaps, scores = self.costs - self.best, np.full(len(self), np.inf)
         np.divide(self.isolation**2, gaps, out=scores, where=gaps > self.margin(TIE, self.best))
         return scores
 
@@ -123,8 +131,10 @@ class Chart:
         lead = self.best - basin.cost
         if self.margin(TIE, basin.cost) < lead < math.inf:
             return min(1.0, 0.2 + 3 * lead / max(self.depth(basin.cost), lead))
-        if self.wanted(basin.cost):
+        if lead == math.inf:
             return 1.0
+        if appeal := float(self.appeal(np.array(basin.cost))):
+            return appeal
         # Else it counts as far as it takes over as the bottom of a funnel, and lowers that.
         apart = distances(self.points, basin.point)
         worse = self.costs > basin.cost
@@ -134,7 +144,7 @@ class Chart:
         if displaced[row] <= 0:
             return 0.0
         share = min(1.0, float(displaced[row]) / (FUNNEL * math.sqrt(len(basin.point))))
-        return PROGRESS * share**2 * (1 - self.gap(basin.cost) / self.gap(float(self.costs[row])))
+        return PROGRESS * share**2 * float(1 - (basin.cost - self.best) / (self.costs[row] - self.best))
 
     def add(self, basin: Basin, tries: float = 0.0) -> None:
         if basin.serial < 0:
@@ -175,7 +185,8 @@ class Chart:
 
     def _forget(self) -> None:
         """Drop one basin, so that the cost of a query stays flat however long the study runs."""
-        scores, worst = self.notability(), int(self.costs.argmax())
+        scores = np.where(self.appeal(self.costs) > 0, np.inf, self.notability())
+        worst = int(self.costs.argmax())
         tied = self.costs[worst] - self.best <= self.margin(TIE, self.best)
         if scores.min() < np.inf:
             self.remove(int(scores.argmin()))

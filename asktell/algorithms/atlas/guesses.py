@@ -17,6 +17,8 @@ POOL = 40
 """The most dents of a funnel whose differences are used."""
 AHEAD = 1.5
 """How far past a funnel's lowest dent guesses may aim, in its distance from the others' mean."""
+HALVES = 0.2
+"""The share of differences that are halved: the optima known may be every other one."""
 MATCH = 2e-3
 """Coordinates this close are taken to be one another's image."""
 NOVELTY = 0.02
@@ -39,7 +41,8 @@ def weights(chart: Chart, wanted: float) -> Floats:
     ranks = np.empty(len(chart))
     ranks[np.argsort(np.where(good, 1.0, -scores), kind="stable")] = np.arange(len(chart))
     poor = np.where(good, 0.0, (ranks + 2) ** -FOCUS)
-    return np.asarray(wanted * good / good.sum() + (1 - wanted) * poor / (poor.sum() or 1.0))
+    appeal = chart.appeal(chart.costs)
+    return np.asarray(wanted * appeal / appeal.sum() + (1 - wanted) * poor / (poor.sum() or 1.0))
 
 
 def pick(rng: np.random.Generator, weights: Floats, count: int = 1) -> Indices:
@@ -114,7 +117,8 @@ def _down_the_lattice(scene: Scene, row: int, count: int) -> Draft:
 def _sums(scene: Scene, bases: Indices, pool: Indices) -> Points:
     points = scene.chart.points
     first, second = scene.rng.choice(pool, (2, len(bases)))
-    sums = points[bases] + points[first] - points[second]
+    factors = np.where(scene.rng.random((len(bases), 1)) < HALVES, 0.5, 1.0)
+    sums = points[bases] + factors * (points[first] - points[second])
     inside = np.clip(sums, 0.0, 1.0)
     return np.asarray(inside[(np.abs(inside - sums).max(axis=1) < 1e-3) & (first != second)])
 

@@ -38,7 +38,7 @@ def _dents(chart: Chart) -> Mask:
 
     hidden = np.zeros(len(chart), bool)
     order = np.argsort(chart.costs, kind="stable")
-    wanted = np.isinf(chart.notability())[order]
+    wanted = chart.appeal(chart.costs[order]) > 0
     if wanted.all():
         return hidden
     first = int(wanted.sum())

@@ -26,7 +26,7 @@ SHARPENING = 0.6
 """Curvature that grows as this power of the zoom is no smooth basin's; a kink's power is 1."""
 CROWD_SHARE = 8
 """A block takes up to one in so many of the evaluations in flight."""
-PLENTY = 1500
+PLENTY = 700
 """Blocks grow by a point for each so many evaluations a dimension: fewer fits, little waste."""
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell.algorithms.atlas import guesses
-from asktell.algorithms.atlas.chart import Basin
+from asktell.algorithms.atlas.chart import Basin, distances
 from asktell.algorithms.atlas.expedition import Expedition
 from asktell.algorithms.atlas.guesses import Draft
 from asktell.algorithms.atlas.rough import Rough
@@ -29,7 +29,6 @@ HOP_LEAP = 0.2
 NUDGES = (0.01, 0.5)
 RIVAL = 1.5
 """A hop's end is located exactly if it is within this many gaps of where it started."""
-SWEEP_POINTS = 8
 TIRING = 1000
 """A basin is half as likely a parent after this many evaluations a dimension on it."""
 RIPE = 1000
@@ -73,13 +72,18 @@ def stray(scene: Scene) -> Plan:
 def hop(scene: Scene) -> Plan:
     """A rough search around a funnel's lowest known basin, with more points as tries go by."""
     chart, n, row = scene.chart, scene.dimension, _parent(scene, poor=True)
-    if _unfinished(chart.basins[row]) and scene.rng.random() < 0.5:
-        return _finish(scene, row)
     span, cost = _span(scene, row), float(chart.costs[row])
+    rival = cost + RIVAL * (cost - chart.best)
+    if scene.rng.random() < 0.5:  # a dent that is only roughly located may be the deepest
+        inside = distances(chart.points, chart.points[row]) <= chart.isolation[row] / 2
+        rows = np.flatnonzero(inside & (chart.costs <= rival))
+        for dent in rows[np.argsort(chart.costs[rows], kind="stable")][: 2 * n].tolist():
+            if _unfinished(chart.basins[dent]):
+                return _finish(scene, dent)
     start = mirror(chart.points[row] + HOP_LEAP * span * scene.rng.standard_normal(n))
     growth = scene.log_uniform(1, 2.5 + math.sqrt(chart.tries[row] / (300 * n)))
     search = Rough.start(scene, start, span * scene.log_uniform(*HOP_STEPS), growth)
-    search.rival = cost + RIVAL * chart.gap(cost)
+    search.rival = rival
     return Plan(Expedition.of(search), row)
 
 
@@ -93,10 +97,9 @@ def nudge(scene: Scene) -> Plan:
 
 def sweep(scene: Scene) -> Plan:
     """Points all along one axis through an optimum."""
-    row, rng = _parent(scene), scene.rng
-    points = np.tile(scene.chart.points[row], (SWEEP_POINTS, 1))
-    along = (np.arange(SWEEP_POINTS) + rng.random(SWEEP_POINTS)) / SWEEP_POINTS
-    points[:, rng.integers(scene.dimension)] = along
+    row, rng, count = _parent(scene), scene.rng, 4 + _block_size(scene)
+    points = np.tile(scene.chart.points[row], (count, 1))
+    points[:, rng.integers(scene.dimension)] = (np.arange(count) + rng.random(count)) / count
     return Plan(Trials(points, scene.chart.basins[row], near_miss=0.5), row)
 
 
@@ -116,7 +119,7 @@ def polish(scene: Scene) -> Plan | None:
     """Finish the most notable basin that was left unfinished."""
     chart = scene.chart
     ripe = scene.evaluations > RIPE * scene.dimension
-    for row in np.lexsort((chart.costs, -chart.notability())).tolist():
+    for row in np.lexsort((-chart.notability(), -chart.appeal(chart.costs))).tolist():
         basin = chart.basins[row]
         if _unfinished(basin) and (basin.curvature is not None or basin.hits or ripe):
             return _finish(scene, row)
@@ -177,10 +180,15 @@ def _parent(scene: Scene, poor: bool = False) -> int:
     return int(guesses.pick(scene.rng, weights / (1 + chart.tries / (TIRING * scene.dimension)))[0])
 
 
+def _block_size(scene: Scene) -> int:
+    """Guesses go in larger blocks once evaluations are plenty, which costs less to plan."""
+    return min(4 + scene.evaluations // 4000, 24)
+
+
 def _guess(
     scene: Scene, make: Callable[[Scene, int, int], Draft], near_miss: float, poor: bool = False
 ) -> Plan | None:
-    count = min(4 + scene.evaluations // 4000, 24)  # larger blocks, once evaluations are plenty
+    count = _block_size(scene)
     for _ in range(RETRIES):
         row = _parent(scene, poor)
         draft = make(scene, row, count + 12)

@@ -17,6 +17,8 @@ from asktell.record import record
 
 EXPLAINED = 0.4
 """A guess is in a known basin if it is this share as bad as that basin's curvature predicts."""
+CHANCES = 4
+"""How many of a block's near misses are looked at, for the one search that it may start."""
 CHECK = 0.03
 """How far out a dent is checked, as a share of the way to the nearest known one."""
 
@@ -41,6 +43,7 @@ class Trials(Task):
         wanted = chart.wanted(parent.cost)
         limit = parent.cost + (self.near_miss * (chart.ground - parent.cost) if wanted else 0.0)
         follow: list[Task] = []
+        chances = CHANCES
         for row in np.argsort(costs, kind="stable").tolist():
             if (cost := float(costs[row])) > LARGEST:
                 break
@@ -50,9 +53,13 @@ class Trials(Task):
                 follow.append(Filing(guess))  # taken for an optimum, and polished in due course
             elif cost < self.bar and parent.curvature is None:
                 follow.append(DentCheck(guess, cost < parent.cost and not follow))
-            elif cost < limit and not _explained(guess, chart):
-                follow.append(_descend(guess, scene))
-                limit = -math.inf
+            elif cost < limit and chances > 0:
+                chances -= 1
+                if not _explained(guess, chart):
+                    follow.append(_descend(guess, scene))
+                    chances = 0
+            elif cost > max(self.bar, parent.cost + chart.margin(TIE, cost)):
+                break
         return Outcome(follow=follow)
 
 
