@@ -44,9 +44,15 @@ def fit(steps: Floats, lengths: Floats, rises: Floats, hessian: Floats) -> tuple
 def minimise_in_ball(gradient: Floats, curvatures: Floats, vectors: Floats) -> Floats:
     """The lowest point of the model within distance 1, given its Hessian's eigensystem."""
     slopes = gradient @ vectors
+    sizes = np.abs(slopes)
+    steepest = float(sizes[sizes.argmax()])
+    scale = max(steepest, -float(curvatures[0]), float(curvatures[-1]))
+    if steepest <= 1e-100 * scale:
+        return np.zeros(len(slopes))
+    slopes, curvatures = slopes / scale, curvatures / scale
     # No coordinate can pass 1 at this shift, which is at or below the root of |step| = 1.
-    shift = max(0.0, float((np.abs(slopes) - curvatures).max()))
-    floor = 1e-14 * (abs(curvatures[-1]) + shift) + 1e-300
+    shift = max(0.0, float((sizes / scale - curvatures).max()))
+    floor = 1e-14
     for _ in range(12):
         shifted = np.maximum(curvatures + shift, floor)
         step = slopes / shifted

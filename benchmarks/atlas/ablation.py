@@ -18,27 +18,37 @@ from benchmarks.harness import Runner, solve
 from benchmarks.pages import spread, table
 
 SECTION = """\
-Mean peak ratio on CEC 2013 at 1% of the budget ({cec} seeds), and on the engineering and generated
-problems ({general} seeds). A change is against the first row, seed by seed.
+Mean peak ratio on CEC 2013 at 1% of the budget ({cec} seeds), on the engineering and generated
+problems ({general} seeds), and on the rugged F15 and F17 at a quarter of the budget ({general}
+seeds). A change is against the first row, seed by seed.
 
 {table}
 """
 
 
+RUGGED = ("F15", "F17")
+
+
+def _problem(name: int | str, seed: int) -> problems.Problem:
+    if isinstance(name, int):
+        return cec_problem(name, 0.01)
+    return cec_problem(int(name[1:]), 0.25) if name in RUGGED else general_problem(name, seed)
+
+
 def variant(algorithm: str, label: str, name: int | str, seed: int) -> float:
-    problem = cec_problem(name, 0.01) if isinstance(name, int) else general_problem(name, seed)
+    problem = _problem(name, seed)
     with PARTS[label]():
         return problems.peak_ratio(problem, reported(solve(algorithm, problem, seed)))
 
 
 def report(runner: Runner) -> str:
     columns = [list(PARTS)]
-    for names, count in ((NUMBERS, 3), (GENERAL, 2)):
+    for names, count in ((NUMBERS, 3), (GENERAL, 2), (RUGGED, 2)):
         results = run(runner, variant, product(["atlas"], PARTS, names), seeds(runner, count))
         means = [seed_means(results["atlas", label, name] for name in names) for label in PARTS]
         changes = ([a - b for a, b in zip(row, means[0], strict=False)] for row in means[1:])
         columns += [list(map(spread, means)), ["", *map(spread, changes)]]
-    header = ["Variant", "CEC at 1%", "Change", "General", "Change"]
+    header = ["Variant", "CEC at 1%", "Change", "General", "Change", "Rugged", "Change"]
     return SECTION.format(
         cec=len(seeds(runner, 3)),
         general=len(seeds(runner, 2)),

@@ -109,7 +109,7 @@ class Chart:
         """1 for the best, falling to a little at the end of the range of interest, then 0."""
         above, span = costs - self.best, self.limit - self.best
         inside = above <= span + self.margin(TIE, self.best)
-        return np.where(inside, (1 - FADE * np.minimum(above, span) / (span or 1.0)) ** 3, 0.0)
+        return np.where(inside, (1 - FADE * np.clip(above, 0, span) / (span or 1.0)) ** 3, 0.0)
 
     def notability(self) -> Floats:
         """Isolation squared over the gap to the best; infinite for those that tie with it.
@@ -144,7 +144,11 @@ class Chart:
         if displaced[row] <= 0:
             return 0.0
         share = min(1.0, float(displaced[row]) / (FUNNEL * math.sqrt(len(basin.point))))
-        return PROGRESS * share**2 * float(1 - (basin.cost - self.best) / (self.costs[row] - self.best))
+        return (
+            PROGRESS
+            * share**2
+            * float(1 - (basin.cost - self.best) / (self.costs[row] - self.best))
+        )
 
     def add(self, basin: Basin, tries: float = 0.0) -> None:
         if basin.serial < 0:

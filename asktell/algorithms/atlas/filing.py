@@ -13,6 +13,7 @@ from asktell.record import record
 
 SAME = 1e-7
 """Ends this close are one point."""
+FINEST = 1e-12
 WALKING = 0.04
 """The share of evaluations that may go on looking for valleys, until one is found."""
 
@@ -42,6 +43,9 @@ class Filing(Task):
                 self.test = RidgeTest.between(found, known, chart)
                 return None
         if (old := chart.row(self.replaces)) is not None:
+            known = chart.basins[old]
+            if not known.converged and found.cost > known.cost and known.width > FINEST:
+                known.polished, known.width = False, known.width / 100  # it began too wide
             chart.merge(old, replace(found))
             return Outcome()
         if self.audit:
