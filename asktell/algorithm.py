@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from asktell.arrays import Costs, Floats, Indices, Points
 from asktell.basins import Candidates, one_for_each_basin
-from asktell.ledger import Ledger
+from asktell.ledger import Ledger, point_keys
 
 
 class Proposal(NamedTuple):
@@ -32,6 +32,18 @@ class Evaluated:
     def __getitem__(self, rows: slice | Indices) -> tuple[Points, Costs]:
         ids = self._ledger.order[: len(self)][rows]
         return self._ledger.points[ids], self._ledger.costs[ids]
+
+    @property
+    def constrained(self) -> bool:
+        return self._ledger.constraints.shape[1] > 0
+
+    def outputs(self, points: Points) -> Floats:
+        """(k, 1 + m) the value to minimise and the constraints at `points`; NaN if unknown."""
+        ledger = self._ledger
+        keys = point_keys(ledger.space.decode(points))
+        ids = np.array([ledger.known.get(key, -1) for key in keys], np.intp)
+        values = np.where((ids < 0) | np.isnan(ledger.costs[ids]), np.nan, ledger.values[ids])
+        return np.column_stack([-values if ledger.maximize else values, ledger.constraints[ids]])
 
     def in_id_order(self) -> tuple[Points, Costs]:
         """All results, in an order that does not depend on how they were told."""

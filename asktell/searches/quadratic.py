@@ -70,3 +70,37 @@ def minimise_on_plane(gradient: Floats, hessian: Floats, normals: Floats) -> Flo
     basis = np.linalg.qr(normals.T, mode="complete").Q[:, len(normals) :]
     curvatures, vectors = np.linalg.eigh(basis.T @ hessian @ basis)
     return np.asarray(basis @ minimise_in_ball(gradient @ basis, curvatures, vectors))
+
+
+def minimise_within(
+    gradient: Floats, hessian: Floats, levels: Floats, slopes: Floats, bends: Floats
+) -> Floats:
+    """As `minimise_in_ball`, where m quadratics stay at or below 0, as they are at the origin.
+
+    Args:
+        levels: (m,) their values at the origin, with gradients `slopes` and Hessians `bends`.
+    """
+    from scipy.optimize import minimize
+
+    n = len(gradient)
+    scale = float(np.abs(gradient).max() + np.abs(hessian).max()) or 1.0
+    sizes = np.abs(slopes).sum(axis=1) + np.abs(bends).sum(axis=(1, 2))
+    near = levels + sizes > 0  # the others cannot be reached
+    levels = np.append(levels[near] / sizes[near], -1.0)
+    slopes = np.vstack([slopes[near] / sizes[near, None], np.zeros(n)])
+    bends = np.concatenate([bends[near] / sizes[near, None, None], 2 * np.eye(n)[None]])
+    step = minimize(
+        lambda z: float((gradient + 0.5 * hessian @ z) @ z) / scale,
+        np.zeros(n),
+        jac=lambda z: (gradient + hessian @ z) / scale,
+        method="SLSQP",
+        constraints={
+            "type": "ineq",
+            "fun": lambda z: -(levels + (slopes + 0.5 * bends @ z) @ z),
+            "jac": lambda z: -(slopes + bends @ z),
+        },
+        options={"maxiter": 40, "ftol": 1e-14},
+    ).x
+    return np.asarray(
+        step / max(1.0, math.hypot(*step)) if np.isfinite(step).all() else np.zeros(n)
+    )

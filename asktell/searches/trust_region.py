@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Points
+from asktell.arrays import Costs, Floats, Indices, Points
 from asktell.costs import LARGEST, feasible
 from asktell.record import record
 from asktell.searches import quadratic
@@ -120,7 +120,7 @@ class TrustRegion:
         stepped = len(self.trial) > 0
         ratio = (self.cost - min(float(costs[0]), LARGEST)) / self.predicted if stepped else 0.0
         self.remember(points, costs)
-        best = self.costs.argmin()
+        best = self._lowest()
         if self.costs[best] < self.cost:
             self.center, self.cost = self.points[best].copy(), float(self.costs[best])
         if stepped and ratio > 0.7:
@@ -140,6 +140,12 @@ class TrustRegion:
         usable = feasible(costs)
         self.points = np.concatenate([self.points, points[usable]])
         self.costs = np.concatenate([self.costs, costs[usable]])
+
+    def _lowest(self) -> int:
+        return int(self.costs.argmin())
+
+    def _keep(self, rows: Indices) -> None:
+        self.points, self.costs = self.points[rows], self.costs[rows]
 
     def _resize(self, factor: float) -> None:
         factor = min(factor, self.widest / self.radius)
@@ -161,7 +167,7 @@ class TrustRegion:
         steps, lengths = self._offsets(self.center)
         memory = min(MEMORY * n + 2, (n + 1) * (n + 2) // 2 + n + 2, 2 * n + MOST_SPARE)
         rows = lengths.argsort(kind="stable")[:memory]
-        self.points, self.costs = self.points[rows], self.costs[rows]
+        self._keep(rows)
         apart = lengths[rows] > 1e-6
         steps, lengths = steps[rows[apart]], lengths[rows[apart]]
         if not len(lengths):

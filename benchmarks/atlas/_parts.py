@@ -31,7 +31,7 @@ PARTS: dict[str, Variant] = {
     **{f"No {name}": _without(name) for name in STRATEGIES if name != "survey"},
     "Fixed shares, no bandit": _with(Arm, "worth", _by_prior_alone),
     "No early stops": _with(Expedition, "look_ahead", lambda *arguments: None),
-    "No shortcut in bowls": _with(rough.Rough, "_is_bowl", lambda search: False),
+    "No shortcut in bowls": _with(rough.Rough, "_is_bowl", lambda *arguments: False),
     "Unpaired samples": _with(rough, "PAIRED", False),
 }
 """For each row, what makes a context in which Atlas is that variant. The first is the baseline."""

@@ -95,12 +95,12 @@ class Atlas(Optimizer):
         return Candidates(chart.points, chart.costs, converged)
 
     def _basins(self, unseen: Candidates) -> Candidates:
-        return listing(self._candidates(), unseen, self._scene(), self._evaluated)
+        return listing(self._candidates(), unseen, self._scene())
 
     def _scene(self) -> Scene:
         state = self._state
         known = state.chart, state.survey, state.lessons, self._cell
-        return Scene(self._rng, *known, state.crowd, len(self._evaluated), state.jobs.settling)
+        return Scene(self._rng, *known, state.crowd, self._evaluated, state.jobs.settling)
 
     def _launch(self, scene: Scene) -> bool:
         """Start a job by the most promising strategy that has a plan."""

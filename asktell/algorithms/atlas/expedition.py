@@ -81,7 +81,7 @@ class Expedition(Task):
                     chart.basins[row].hits += 1
                 return Outcome()
             self.test = None if apart else self.test
-        elif ending := self.search.tell(points, costs, chart, thorough=self.replaces >= 0):
+        elif ending := self.search.tell(points, costs, scene, thorough=self.replaces >= 0):
             return self._turn(ending, points, costs, scene)
         elif self.search.cost <= LARGEST and self.replaces < 0 and not self.audited:
             self.look_ahead(scene, scene.lessons.approach)
@@ -128,7 +128,7 @@ class Expedition(Task):
             return Outcome()
         worthwhile = self.replaces >= 0 or scene.chart.wanted(search.cost)
         if isinstance(search, Rough) and ending == "bowl":
-            self.search, self.paused = search.shortcut(points, costs), search
+            self.search, self.paused = search.shortcut(points, costs, scene), search
         elif self.paused and not (ending == "converged" and worthwhile):
             # What looked like a bowl may be a funnel, and the model caught in one of its dents.
             self.search, self.paused = self.paused, None

@@ -21,14 +21,12 @@ EARLY = 5000
 """Up to this many results, searches that are still running are worth listing."""
 
 
-def listing(
-    charted: Candidates, unseen: Candidates, scene: Scene, results: Evaluated
-) -> Candidates:
+def listing(charted: Candidates, unseen: Candidates, scene: Scene) -> Candidates:
     """The chart less its dents, and what the chart has yet to hear of."""
     listed = charted.take(~_dents(scene.chart))
-    if len(results) <= EARLY and not scene.lessons.valleys and (running := scene.running()):
+    if scene.evaluations <= EARLY and not scene.lessons.valleys and (running := scene.running()):
         points, costs = np.array([s.point for s in running]), np.array([s.cost for s in running])
-        listed = _with_arrivals(listed, Candidates.of(points, costs), results)
+        listed = _with_arrivals(listed, Candidates.of(points, costs), scene.results)
     return _with_best(listed, unseen.ranked().take(np.arange(1)), scene)
 
 

@@ -13,6 +13,7 @@ from asktell.record import record
 
 STOPS = (0.38, 0.71, 0.12)
 """Where a segment is probed, from its worse end. No simple fractions: lattices dip there."""
+CHORD = 1e-3
 FLAT = 1e-2
 """A basin may be a valley if its least curvature is under this share of its greatest."""
 SHALLOW = 1e-3
@@ -45,7 +46,9 @@ class RidgeTest:
         return np.clip(self.worse + STOPS[self.passed] * (self.better - self.worse), 0, 1)[None]
 
     def tell(self, points: Points, costs: Costs, scene: Scene) -> bool | None:
-        if costs[0] > self.level:
+        # The chord between two ends on one curved edge is outside it, however close they are.
+        cuts_edge = LARGEST < costs[0] < math.inf and math.dist(self.worse, self.better) < CHORD
+        if costs[0] > self.level and not cuts_edge:
             return True
         self.passed += 1
         return False if self.passed == len(STOPS) else None
@@ -98,7 +101,7 @@ class FloorWalk:
         lessons, ending = scene.lessons, None
         lessons.walked += len(costs)
         if self.settling:
-            ending = self.settling.tell(points, costs, scene.chart, thorough=True)
+            ending = self.settling.tell(points, costs, scene, thorough=True)
         elif costs[0] <= LARGEST:
             self.settling = Smooth.start(scene, points[0], float(costs[0]), self.stride / 4)
             self.settling.region.widest = self.stride / 2

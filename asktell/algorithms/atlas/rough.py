@@ -5,7 +5,7 @@ from dataclasses import field
 
 import numpy as np
 
-from asktell.algorithms.atlas.chart import PRECISION, Basin, Chart
+from asktell.algorithms.atlas.chart import PRECISION, Basin
 from asktell.algorithms.atlas.scene import Scene
 from asktell.algorithms.atlas.smooth import RADII, Ending, Smooth
 from asktell.arrays import Costs, Floats, Points
@@ -69,9 +69,9 @@ class Rough:
     def ask(self, scene: Scene) -> Points:
         return self.strategy.ask(scene.rng)
 
-    def tell(self, points: Points, costs: Costs, chart: Chart, thorough: bool) -> Ending | None:
+    def tell(self, points: Points, costs: Costs, scene: Scene, thorough: bool) -> Ending | None:
         """Take the generation's costs, NaN for any that is not back yet."""
-        strategy = self.strategy
+        strategy, chart = self.strategy, scene.chart
         if math.isnan(costs[costs.argmax()]):
             back = ~np.isnan(costs)
             points, costs, strategy.normals = points[back], costs[back], strategy.normals[back]
@@ -88,7 +88,7 @@ class Rough:
             lead = 0.0 if thorough else min(chart.best - lowest, chart.depth(lowest))
             if self.variation < max((EXACT if lowest < self.rival else HOPE) * gap, LEAD * lead):
                 return "hopeless"
-            if strategy.step > 10 * RADII[0] and self._is_bowl() and gap < 2 * self.variation:
+            if strategy.step > 10 * RADII[0] and self._is_bowl(scene) and gap < 2 * self.variation:
                 return "bowl"
         if strategy.step < FINEST_STEP or strategy.condition >= 0.5 * MAX_CONDITION:
             return "converged"
@@ -98,12 +98,14 @@ class Rough:
         if costs[0] < self.cost:
             self.point, self.cost, self.age = points[0], float(costs[0]), 0
 
-    def shortcut(self, points: Points, costs: Costs) -> Smooth:
+    def shortcut(self, points: Points, costs: Costs, scene: Scene) -> Smooth:
         """A trust-region search from where this one stands, given its last generation."""
         radius = min(self.width * math.sqrt(len(self.point)), RADII[1])
         known, shape = (points, costs), self.strategy.root
         self.mark = self.width / 10, math.inf  # if that fails, look again only much closer in
-        return Smooth(TrustRegion.start(self.point, self.cost, radius, known, shape=shape))
+        return Smooth.of(
+            TrustRegion.start(self.point, self.cost, radius, known, shape=shape), scene
+        )
 
     def basin(self) -> Basin:
         blur = self.variation if self.variation < math.inf else 0.0
@@ -122,12 +124,14 @@ class Rough:
         values = [cost for cost in (*self.lows[-window:], middle) if cost <= LARGEST]
         self.variation = max(values) - self.cost if len(values) > 2 else math.inf
 
-    def _is_bowl(self) -> bool:
+    def _is_bowl(self, scene: Scene) -> bool:
         step, (before, spread_before) = self.strategy.step, self.mark
         if step * ZOOM > before:
             return False
         spread = sum(self.middles[-3:]) - sum(self.lows[-3:])
         self.mark = step, spread
+        if scene.results.constrained:  # an edge makes a cone of any bowl, but models can follow it
+            return True
         return before < math.inf and spread * (before / step) ** BOWL < spread_before < LARGEST
 
     def _stalls(self, window: int) -> bool:

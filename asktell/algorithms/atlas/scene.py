@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asktell.algorithm import Evaluated
 from asktell.algorithms.atlas.chart import Basin, Chart
 from asktell.algorithms.atlas.survey import Survey
 from asktell.arrays import Floats, Points
@@ -45,9 +46,13 @@ class Scene(NamedTuple):
     """The width of an integer step on each axis, or 0."""
     crowd: int
     """How many points are out for evaluation."""
-    evaluations: int
+    results: Evaluated
     running: Callable[[], list[Basin]]
     """Where the searches stand that have narrowed down on a basin but not yet finished."""
+
+    @property
+    def evaluations(self) -> int:
+        return len(self.results)
 
     @property
     def dimension(self) -> int:

@@ -5,10 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from asktell.algorithms.atlas.chart import PRECISION, RESOLUTION, Basin, Chart
+from asktell.algorithms.atlas.chart import PRECISION, RESOLUTION, Basin
 from asktell.algorithms.atlas.scene import Scene
 from asktell.arrays import Costs, Floats, Points
+from asktell.costs import LARGEST
 from asktell.record import record
+from asktell.searches.edge_region import EdgeRegion
 from asktell.searches.trust_region import TrustRegion
 
 Ending = Literal["converged", "hopeless", "stuck", "bowl"]
@@ -47,7 +49,15 @@ class Smooth:
     ) -> "Smooth":
         known = scene.survey.around(point, 2 * scene.dimension + 1)
         radius = min(max(radius, RADII[0]), RADII[1])
-        return Smooth(TrustRegion.start(point, cost, radius, known, curvature))
+        return Smooth.of(TrustRegion.start(point, cost, radius, known, curvature), scene)
+
+    @staticmethod
+    def of(region: TrustRegion, scene: Scene) -> "Smooth":
+        if scene.results.constrained:
+            outputs = scene.results.outputs(region.points)
+            if (np.abs(outputs[-1]) <= LARGEST).all() and outputs[-1, 0] == region.cost:
+                return Smooth(EdgeRegion.around(region, region.points, outputs))
+        return Smooth(region)
 
     @property
     def point(self) -> Floats:
@@ -66,9 +76,12 @@ class Smooth:
         count = max(n // 2, scene.crowd // CROWD_SHARE, scene.evaluations // (PLENTY * n) + 1)
         return self.region.ask(scene.rng, min(count, n + 1))
 
-    def tell(self, points: Points, costs: Costs, chart: Chart, thorough: bool) -> Ending | None:
+    def tell(self, points: Points, costs: Costs, scene: Scene, thorough: bool) -> Ending | None:
         """Take the block's costs, NaN for any but the first that is not back yet."""
         region, n, back = self.region, len(self.point), ~np.isnan(costs)
+        chart = scene.chart
+        if isinstance(region, EdgeRegion):
+            region.observe(points[back], scene.results.outputs(points[back]))
         region.tell(points[back], costs[back])
         self.spent += len(costs)
         precise = region.promise <= chart.margin(PRECISION, self.cost)
@@ -95,7 +108,8 @@ class Smooth:
     def _sharpens(self) -> bool:
         """Whether curvature keeps growing as the region shrinks, as at a kink or in noise."""
         radius, marks = self.region.radius, self.marks
-        if self.region.doubted or (marks and radius * ZOOM > marks[-1][0]):
+        on_edge = isinstance(self.region, EdgeRegion) and self.region.on_edge
+        if on_edge or self.region.doubted or (marks and radius * ZOOM > marks[-1][0]):
             return False
         marks.append((radius, float(np.abs(self.region.curvature).max())))
         return (

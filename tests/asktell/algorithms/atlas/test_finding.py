@@ -61,7 +61,7 @@ def test_optima_on_the_edge_of_a_constraint():
     def outside_the_circle(x):
         return (x**2).sum(axis=1, keepdims=True) - 1
 
-    optimizer = solve(lambda x: -abs(x.prod(axis=1)), [(-2, 2)] * 2, 3000, outside_the_circle)
+    optimizer = solve(lambda x: -abs(x.prod(axis=1)), [(-2, 2)] * 2, 500, outside_the_circle)
     assert [optimum.value for optimum in optimizer.optima()] == pytest.approx([-0.5] * 4, abs=1e-5)
 
 
