@@ -7,38 +7,42 @@ from typing import Self
 
 import zmq
 
-from bridge import endpoints, wire
+from bridge import dialling, endpoints, wire
+from bridge.keys import Credentials
 from bridge.wire import Message, ProtocolError
 
 log = logging.getLogger(__name__)
 
 RESEND = 1.0  # seconds; a ROUTER drops replies silently, and a killed server drops requests
 QUIET = 10.0  # seconds without an answer before the user is told
+PROBE = 1.0  # seconds without a connection before, and between, asking whether it is refused
+HANDSHAKE = 5.0  # seconds to wait for the answer to that
 POLL_MS = 100  # pyzmq retries an interrupted call, so never block for long
 
 
 class Connection:
     """Requests to one server, from one thread. Each carries `study` once that is known."""
 
-    def __init__(self, endpoint: str, worker: str, study: str | None = None) -> None:
+    def __init__(
+        self,
+        endpoint: str,
+        worker: str,
+        study: str | None = None,
+        credentials: Credentials | None = None,
+    ) -> None:
         endpoints.check_connect(endpoint)
         self.endpoint = endpoint
         self.worker = worker
         self.study = study
         self._serial = 0
-        self._socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.DEALER)
-        self._socket.set(zmq.LINGER, 0)
-        self._socket.set(zmq.IMMEDIATE, 1)  # queue nothing for a server that is not there
-        self._socket.set(zmq.IPV6, endpoints.is_ipv6(endpoint))
-        try:
-            self._socket.connect(endpoint)
-        except zmq.ZMQError as error:
-            self.close()
-            reason = zmq.strerror(error.errno or 0)
-            raise ValueError(f"cannot connect to {endpoint}: {reason}") from None
+        self.credentials = credentials
+        self._socket = dialling.dial(endpoint, credentials)
 
     def request(self, op: str, timeout: float | None, **fields: object) -> Message:
-        """The server's reply; or ProtocolError, or TimeoutError after `timeout` seconds."""
+        """The server's reply; or ProtocolError, or TimeoutError after `timeout` seconds.
+
+        Raises PermissionError if the server will not admit these credentials.
+        """
         body = wire.encode({"op": op, "study": self.study, "worker": self.worker, **fields})
         if len(body) > wire.MAX_MESSAGE:
             raise ProtocolError("too_large", f"a request holds at most {wire.MAX_MESSAGE} bytes")
@@ -46,6 +50,7 @@ class Connection:
         tag = self._serial.to_bytes(8)  # echoed, so that an old reply is not taken for this one
         started = resend_at = time.monotonic()
         deadline = started + (math.inf if timeout is None else timeout)
+        probe_at = started + PROBE
         trouble, warned = f"no answer from {self.endpoint}", False
         while (now := time.monotonic()) < deadline:
             if not warned and now - started > QUIET:
@@ -53,6 +58,9 @@ class Connection:
                 warned = True
             if now >= resend_at:
                 if not self._send([tag, body]):
+                    if now >= probe_at:
+                        self._probe(min(deadline, now + HANDSHAKE))
+                        probe_at = time.monotonic() + PROBE
                     continue
                 resend_at = time.monotonic() + RESEND
             reply = self._receive(tag)
@@ -73,6 +81,13 @@ class Connection:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _probe(self, deadline: float) -> None:
+        admitted = dialling.is_admitted(self.endpoint, self.credentials, deadline)
+        if admitted and not self._socket.poll(round(1000 * PROBE), zmq.POLLOUT):
+            # ZeroMQ never tries again after a refusal, though the server may since have changed.
+            self._socket.close()
+            self._socket = dialling.dial(self.endpoint, self.credentials)
 
     def _send(self, frames: list[bytes]) -> bool:
         try:

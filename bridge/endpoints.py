@@ -30,8 +30,8 @@ def check_connect(endpoint: str) -> None:
             raise ValueError(f"endpoint {endpoint!r} must name the server's own host and port")
 
 
-def check_bind(endpoint: str, *, insecure: bool) -> str:
-    """The address to bind, or a ValueError if that is unsafe."""
+def check_bind(endpoint: str, *, insecure: bool, guarded: bool = False) -> str:
+    """The address to bind, or a ValueError if that is unsafe. `guarded` means by keys."""
     if endpoint.startswith("ipc://"):
         if _is_listening(endpoint.removeprefix("ipc://")):
             raise ValueError(f"cannot listen on {endpoint}: another server is using it")
@@ -39,11 +39,11 @@ def check_bind(endpoint: str, *, insecure: bool) -> str:
     host, port = _host_and_port(endpoint)
     if host == "localhost":  # ZeroMQ resolves no names when it binds
         return f"tcp://127.0.0.1:{port or '*'}"
-    if not (insecure or _is_loopback(host)):
+    if not (insecure or guarded or _is_loopback(host)):
         raise ValueError(
             f"{endpoint} is not a loopback address, and anyone who can reach it could read the "
-            "study and tell false results. On a network that you trust, pass --insecure "
-            "(insecure=True in Python)"
+            "study and tell false results. Give --key and --allow (see `asktell keygen`), or on "
+            "a network that you trust, --insecure (key=, allow= and insecure=True in Python)"
         )
     return endpoint
 

@@ -5,7 +5,7 @@ import math
 import signal
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -14,6 +14,7 @@ import zmq
 import asktell
 from bridge import endpoints, protocol, wire
 from bridge.dispatcher import RECLAIM, Dispatcher, Progress
+from bridge.keys import Gate, PathLike
 from bridge.signals import handling
 
 __all__ = ["Progress", "Server", "StudyAborted"]
@@ -38,13 +39,20 @@ class _Exchange:
     request: protocol.Request | None
     reply: wire.Message
 
+    @property
+    def peer(self) -> str:
+        return self.envelope[0].hex()
+
 
 class Server:
     """Serves an optimiser to workers, by the protocol of docs/protocol.md.
 
     A candidate goes to another worker after `lease` seconds with no result or renewal. Only a
-    loopback or ipc address can be bound, unless `insecure` is true. While `run` runs, use the
-    optimiser from `on_tick` alone, and leave asking and telling to the workers.
+    loopback or ipc address can be bound, unless `insecure` is true or there are keys: `key` is the
+    server's private key file, and `allow` the files of public keys to admit.
+
+    While `run` runs, use the optimiser from `on_tick` alone, and leave asking and telling to
+    the workers.
     """
 
     def __init__(
@@ -54,10 +62,13 @@ class Server:
         *,
         lease: float = 60.0,
         insecure: bool = False,
+        key: PathLike | None = None,
+        allow: PathLike | Iterable[PathLike] = (),
     ) -> None:
         if not 0 < lease < math.inf:
             raise ValueError(f"lease must be a positive number of seconds, got {lease}")
-        address = endpoints.check_bind(bind, insecure=insecure)
+        self._gate = None if key is None and not allow else Gate(key, allow)
+        address = endpoints.check_bind(bind, insecure=insecure, guarded=self._gate is not None)
         self._optimizer = optimizer
         self._lease = float(lease)
         self._reclaim = 0.0 if endpoints.is_ephemeral(address) else RECLAIM
@@ -72,6 +83,8 @@ class Server:
         self._socket.ipv6 = endpoints.is_ipv6(address)
         # ZeroMQ drops a peer that passes this without a word, so leave room to explain.
         self._socket.maxmsgsize = 4 * wire.MAX_MESSAGE
+        if self._gate is not None:
+            self._gate.guard(self._socket)
         try:
             self._socket.bind(address)
         except zmq.ZMQError as error:
@@ -112,6 +125,8 @@ class Server:
     def close(self) -> None:
         """Free the address. The optimiser stays open."""
         self._socket.close()
+        if self._gate is not None:
+            self._gate.close()
         self._context.term()
 
     def __enter__(self) -> Self:
@@ -152,8 +167,7 @@ class Server:
             with self._optimizer.transaction():
                 for exchange in exchanges:
                     if exchange.request is not None:
-                        peer = exchange.envelope[0].hex()
-                        exchange.reply = dispatcher.handle(exchange.request, peer, now)
+                        exchange.reply = dispatcher.handle(exchange.request, exchange.peer, now)
                 for worker, crashed in departed:
                     dispatcher.drop(worker, crashed=crashed)
                 dispatcher.advance(now)
@@ -192,7 +206,7 @@ class Server:
         self._write_error = error
         for exchange in exchanges:
             if isinstance(exchange.request, protocol.Ask | protocol.Tell):
-                dispatcher.withdraw(exchange.request, exchange.reply)
+                dispatcher.withdraw(exchange.request, exchange.peer, exchange.reply)
                 exchange.reply = wire.ProtocolError("storage", str(error)).reply()
             elif exchange.reply.get("done"):
                 exchange.reply["done"] = False

@@ -4,11 +4,12 @@ import os
 import secrets
 import socket
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from bridge import wire
 from bridge.connection import Connection
+from bridge.keys import Credentials
 from bridge.wire import Message, ProtocolError
 
 # Renew at least this often, however long the lease: a restarted server must soon learn what is
@@ -18,11 +19,23 @@ PARTING = 1.0  # seconds to wait for each answer when leaving
 
 
 class Tenant:
-    """Takes candidates from a server and keeps their leases alive until they are told."""
+    """Takes candidates from a server and keeps their leases alive until they are told.
 
-    def __init__(self, endpoint: str, name: str | None, timeout: float | None) -> None:
+    `on_done` is called on hearing that the study is done, while the server still answers, with
+    the connection of whichever thread heard it.
+    """
+
+    def __init__(
+        self,
+        endpoint: str,
+        name: str | None,
+        timeout: float | None,
+        credentials: Credentials | None = None,
+        on_done: Callable[[Connection], None] = lambda connection: None,
+    ) -> None:
         name = name or f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(2)}"
-        self.connection = Connection(endpoint, name)
+        self.connection = Connection(endpoint, name, credentials=credentials)
+        self._on_done = on_done
         self.timeout = timeout
         self.retry_after = 0.0
         self._done = threading.Event()
@@ -54,13 +67,13 @@ class Tenant:
 
     def request(self, op: str, **fields: object) -> Message:
         self.hello()
-        return self.connection.request(op, self.timeout, **fields)
+        reply = self.connection.request(op, self.timeout, **fields)
+        self._listen(reply, self.connection)
+        return reply
 
     def ask(self, n: int) -> list[Message]:
         reply = self.request("ask", n=n, ticket=secrets.token_hex(12))
         self.retry_after = reply.get("retry_after", 0.0)
-        if reply["status"] == "done":
-            self._done.set()
         return self._hold(reply)
 
     def tell(self, results: list[Message], n: int = 0) -> list[Message]:
@@ -75,11 +88,16 @@ class Tenant:
         if self._leaving.is_set():
             return
         self._leaving.set()
-        with self.connection, suppress(TimeoutError, ProtocolError):
+        with self.connection, suppress(OSError, ProtocolError):
             if self._renewer is not None:
                 self._renewer.join()  # or a last renewal could undo the release
             if self._hello is not None and not self.done:
                 self.connection.request("release", PARTING)
+
+    def _listen(self, reply: Message, connection: Connection) -> None:
+        if (reply["status"] == "done" or reply.get("done")) and not self.done:
+            self._on_done(connection)
+            self._done.set()
 
     def _hold(self, reply: Message) -> list[Message]:
         candidates: list[Message] = reply.get("candidates", [])
@@ -92,14 +110,14 @@ class Tenant:
 
     def _renew(self, lease: float) -> None:
         main = self.connection  # sockets are not thread-safe, so open another
-        with Connection(main.endpoint, main.worker, main.study) as connection:
-            while not self._leaving.wait(min(lease / 3, RENEW)):
+        with Connection(main.endpoint, main.worker, main.study, main.credentials) as connection:
+            while not self._leaving.wait(min(lease / 3, RENEW)) and not self.done:
                 held = list(self._held)
                 # The next tell meets the same trouble, and reports it.
-                with suppress(TimeoutError, ProtocolError):
-                    for start in range(0, len(held), wire.MAX_BATCH):
+                with suppress(OSError, ProtocolError):
+                    # With nothing held too, so as not to miss the end of the study.
+                    for start in range(0, len(held) or 1, wire.MAX_BATCH):
                         ids = held[start : start + wire.MAX_BATCH]
                         reply = connection.request("renew", PARTING, ids=ids)
                         lease = reply["lease"]
-                        if reply["done"]:
-                            self._done.set()
+                        self._listen(reply, connection)

@@ -4,17 +4,24 @@ import logging
 import signal
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
+from pathlib import Path
 from typing import Any
 
 from bridge import endpoints, wire
+from bridge.keys import Credentials, PathLike
 from bridge.outcome import Evaluator, Outcome
 from bridge.signals import handling
+from bridge.spool import Finished, Spool
 from bridge.tenant import PARTING, Tenant
 from bridge.wire import Message, ProtocolError
 
 log = logging.getLogger(__name__)
+
+# A batch queue signals a job's processes one by one. If the simulator is first, its death must not
+# be told as the point's failure, so a failure waits this many seconds for the worker's own signal.
+SIGNAL_LAG = 0.25
 
 
 class Worker:
@@ -22,6 +29,9 @@ class Worker:
 
     It may start before the server and outlives the server's restarts: it waits `timeout` seconds
     for each answer, by default for ever. `name` is stored with its results and must be unique.
+
+    A result stays in the folder `spool` until it is acknowledged, and a later worker of the same
+    study delivers what it finds there. `key` and `server_key` are files from `asktell keygen`.
     """
 
     def __init__(
@@ -31,47 +41,63 @@ class Worker:
         *,
         name: str | None = None,
         timeout: float | None = None,
+        spool: PathLike | None = None,
+        key: PathLike | None = None,
+        server_key: PathLike | None = None,
     ) -> None:
         endpoints.check_connect(endpoint)
         self._endpoint = endpoint
         self._evaluator = evaluator
         self._name = name
         self._timeout = timeout
-        self._unsent: Message | None = None
+        self._folder = spool and Path(spool).absolute()  # the evaluator may change folder
+        self._credentials = Credentials.read(key, server_key)
+        self._unsent: Finished | None = None
 
     def run(self) -> int:
         """Work until the study is done, and return the number of evaluations made.
 
         Ctrl-C and SIGTERM hand the candidate back, then raise KeyboardInterrupt and SystemExit.
-        Raises ProtocolError if the server turns out to run another study.
+        Raises ProtocolError if the server turns out to run another study, and PermissionError if
+        it refuses the keys.
         """
         with (
             handling(signal.SIGTERM, _terminate, replacing=signal.SIG_DFL),
-            closing(Tenant(self._endpoint, self._name, self._timeout)) as tenant,
+            closing(Tenant(self._endpoint, self._name, self._timeout, self._credentials)) as tenant,
         ):
+            spool = Spool(self._folder, tenant.hello()["study"])
             try:
-                return self._work(tenant)
+                _deliver_left(tenant, spool, spool)
+                return self._work(tenant, spool)
             finally:
-                if self._unsent is not None:
-                    tenant.timeout = PARTING
-                    with suppress(TimeoutError, ProtocolError):
-                        tenant.tell([self._unsent])
-                    self._unsent = None
+                tenant.timeout = PARTING
+                unsent, self._unsent = self._unsent, None
+                with suppress(OSError, ProtocolError):
+                    if unsent is not None:
+                        spool.keep(unsent)  # the signal may have come in the middle of keeping it
+                        _deliver_left(tenant, spool, [unsent])
+                    if tenant.done:
+                        _deliver_left(tenant, spool, spool)
 
-    def _work(self, tenant: Tenant) -> int:
+    def _work(self, tenant: Tenant, spool: Spool) -> int:
         evaluations = 0
         candidates: list[Message] = []
+        study, name = tenant.hello()["study"], tenant.connection.worker
         while not tenant.done:
             candidates = candidates or tenant.ask(1)
             if not candidates:
                 time.sleep(tenant.retry_after)
                 continue
-            (candidate,) = candidates
-            self._unsent = self._evaluate(candidate["id"], tenant.params(candidate["x"]))
-            evaluations += 1
+            id_, x = candidates[0]["id"], candidates[0]["x"]
+            self._unsent = spool.find(id_, x)
+            if self._unsent is None:
+                self._unsent = Finished(study, name, x, self._evaluate(id_, tenant.params(x)))
+                spool.keep(self._unsent)
+                evaluations += 1
             if not tenant.done:  # or the server may have left already
-                candidates = _deliver(tenant, self._unsent)
+                candidates = _deliver(tenant, self._unsent.result)
                 self._unsent = None
+                spool.forget(id_)
         return evaluations
 
     def _evaluate(self, id_: int, params: dict[str, float | int]) -> Message:
@@ -80,7 +106,10 @@ class Worker:
             result = _fields(self._evaluator(id_, params))
         except Exception as error:
             result = {"error": wire.clip_error(_explain(error))}
-        return {"id": id_, "seconds": time.perf_counter() - started, **result}
+        seconds = time.perf_counter() - started
+        if "error" in result:
+            time.sleep(min(seconds, SIGNAL_LAG))  # at most doubling the cost of a quick failure
+        return {"id": id_, "seconds": seconds, **result}
 
 
 def work(
@@ -89,12 +118,23 @@ def work(
     *,
     name: str | None = None,
     timeout: float | None = None,
+    spool: PathLike | None = None,
+    key: PathLike | None = None,
+    server_key: PathLike | None = None,
 ) -> int:
     """Run a Worker around `f(x)`, where x is an array; return the number of evaluations made.
 
     `f` returns a number or an Outcome. None, NaN or an exception is a failed evaluation.
     """
-    return Worker(endpoint, function_evaluator(f), name=name, timeout=timeout).run()
+    return Worker(
+        endpoint,
+        function_evaluator(f),
+        name=name,
+        timeout=timeout,
+        spool=spool,
+        key=key,
+        server_key=server_key,
+    ).run()
 
 
 def function_evaluator(f: Callable[[Any], Any]) -> Evaluator:
@@ -129,6 +169,18 @@ def _deliver(tenant: Tenant, result: Message) -> list[Message]:
         # Say, the wrong number of constraints. Leaving would pass the fault to the next worker.
         reason = f"the value {result.get('value')} was refused: {error}"
         return tenant.tell([{"id": result["id"], "error": reason}], n=1)
+
+
+def _deliver_left(tenant: Tenant, spool: Spool, left: Iterable[Finished]) -> None:
+    """Tell results in the name of the workers that made them, and ask for nothing."""
+    for finished in left:
+        try:
+            tenant.request("tell", results=[finished.result], worker=finished.worker)
+        except ProtocolError as error:
+            if error.code not in ("invalid", "too_large", "unknown_id"):
+                raise
+            log.warning("The result kept for candidate %d was refused: %s", finished.id, error)
+        spool.forget(finished.id)
 
 
 def _fields(outcome: Outcome) -> Message:

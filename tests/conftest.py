@@ -1,8 +1,15 @@
-"""With ASKTELL_NO_SKIPS set, as in CI, a skipped test or module is a failure."""
+"""No test writes to the home folder. With ASKTELL_NO_SKIPS set, as in CI, none may skip."""
 
 import os
 
 import pytest
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _private_spool(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        yield
 
 
 def _refuse_skip(report):

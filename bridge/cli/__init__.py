@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from bridge.cli import algorithms, results, run, serve, work
+from bridge.cli import algorithms, keygen, results, run, serve, work
 from bridge.cli.text import complain
 
 __all__ = ["main"]
@@ -28,6 +28,7 @@ app.command()(work.work)
 app.command()(results.status)
 app.command()(results.optima)
 app.command()(algorithms.algorithms)
+app.command()(keygen.keygen)
 app.command(hidden=True)(run.local_worker)
 
 

@@ -18,9 +18,16 @@ def serve(
         float,
         typer.Option(metavar="SECONDS", help="How long a silent worker keeps its candidate."),
     ] = 60.0,
+    key: Annotated[
+        Path | None, typer.Option(metavar="FILE.key", help="The server's key, from `keygen`.")
+    ] = None,
+    allow: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE.pub", help="Public keys of the workers to admit; repeatable."),
+    ] = None,
     insecure: Annotated[
         bool,
-        typer.Option("--insecure", help="Allow an address that other machines can reach."),
+        typer.Option("--insecure", help="Let other machines connect without keys."),
     ] = False,
 ) -> None:
     """Serve a study to workers. The first line printed is the endpoint."""
@@ -32,7 +39,9 @@ def serve(
     study = read_study(study_toml)
     with study.open() as optimizer:
         # A finished study is served too, briefly: workers may be waiting to hear that it is done.
-        with Server(optimizer, bind, lease=lease, insecure=insecure) as server:
+        with Server(
+            optimizer, bind, lease=lease, insecure=insecure, key=key, allow=allow or ()
+        ) as server:
             print(printable(server.endpoint), flush=True)
             announce(optimizer, study.store)
             stopped_by = conduct(optimizer, server)

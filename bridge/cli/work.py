@@ -1,5 +1,6 @@
 """`asktell work`: one worker, around a command, a study's simulator or a Python function."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,9 +36,25 @@ def work(
         float | None,
         typer.Option(metavar="SECONDS", help="Fail a COMMAND that takes longer than this."),
     ] = None,
+    key: Annotated[
+        Path | None, typer.Option(metavar="FILE.key", help="The worker's key, from `keygen`.")
+    ] = None,
+    server_key: Annotated[
+        Path | None, typer.Option(metavar="FILE.pub", help="The server's public key.")
+    ] = None,
+    spool: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Where results wait until they are acknowledged."),
+    ] = None,
+    patience: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Leave if the server is away for this long."),
+    ] = None,
 ) -> None:
     """Evaluate a server's candidates until its study is done."""
+    from bridge.connection import Connection
     from bridge.endpoints import check_connect
+    from bridge.keys import Credentials
     from bridge.worker import Worker, function_evaluator
 
     if sum(map(bool, (command, study, function))) != 1:
@@ -47,9 +64,15 @@ def work(
         )
     if timeout is not None and not command:
         raise ValueError("--timeout is for a COMMAND; a study.toml sets its own, in [simulator]")
-    if timeout is not None and not timeout > 0:
-        raise ValueError(f"--timeout must be a positive number of seconds, got {timeout:g}")
+    for flag, seconds in (("--timeout", timeout), ("--patience", patience)):
+        if seconds is not None and not seconds > 0:
+            raise ValueError(f"{flag} must be a positive number of seconds, got {seconds:g}")
     check_connect(endpoint)
+    credentials = Credentials.read(key, server_key)
+
+    def ask_names() -> list[str]:
+        with Connection(endpoint, "asktell work", credentials=credentials) as connection:
+            return list(connection.request("hello", patience)["names"])
 
     evaluator: Evaluator
     if function:
@@ -57,9 +80,11 @@ def work(
 
         evaluator = function_evaluator(load_function(function))
     else:
-        evaluator = _simulator(endpoint, command or [], study, timeout)
+        evaluator = _simulator(ask_names, command or [], study, timeout)
     say(f"Working for {endpoint}")
-    evaluations = Worker(endpoint, evaluator).run()
+    evaluations = Worker(
+        endpoint, evaluator, timeout=patience, spool=spool, key=key, server_key=server_key
+    ).run()
     say(f"The study is done; this worker made {evaluations} evaluations.")
 
 
@@ -78,10 +103,12 @@ def simulator_of(study: "Study", path: Path) -> "Simulator":
 
 
 def _simulator(
-    endpoint: str, command: list[str], study: Path | None, timeout: float | None
+    ask_names: Callable[[], list[str]],
+    command: list[str],
+    study: Path | None,
+    timeout: float | None,
 ) -> "Simulator":
     """A simulator that suits the server's parameters, so that a typo costs no evaluation."""
-    from bridge.connection import Connection
     from bridge.simulator import Simulator, SimulatorSpec
 
     if study:
@@ -90,8 +117,7 @@ def _simulator(
         simulator = simulator_of(read_study(study), study)
     else:
         simulator = Simulator(SimulatorSpec(command=command, timeout=timeout), Path.cwd())
-    with Connection(endpoint, "asktell work") as connection:
-        names = connection.request("hello", None)["names"]
+    names = ask_names()
     if study:
         simulator.check(names)
     else:

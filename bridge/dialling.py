@@ -1,0 +1,92 @@
+"""Opening a client's socket, and finding out why a server will not have it.
+
+ZeroMQ keeps a failed handshake to itself, so a refused client would wait for ever.
+"""
+
+import secrets
+import time
+
+import zmq
+from zmq.utils.monitor import parse_monitor_message
+
+from bridge import endpoints
+from bridge.keys import Credentials
+
+# A node that loses power closes no connection, and TCP takes a quarter of an hour to give up.
+DEAD_PEER_MS = 30_000
+HANG_UPS = 5  # in a row, before it is no longer taken for a server that happened to die
+
+_ADMITTED = zmq.EVENT_HANDSHAKE_SUCCEEDED
+_UNLISTED = zmq.EVENT_HANDSHAKE_FAILED_AUTH
+_MISMATCH = zmq.EVENT_HANDSHAKE_FAILED_PROTOCOL
+_HUNG_UP = zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
+_ABSENT = zmq.EVENT_CONNECT_RETRIED
+
+
+def dial(endpoint: str, credentials: Credentials | None) -> zmq.Socket[bytes]:
+    """A DEALER that connects, and reconnects, in the background."""
+    socket = _dealer(endpoint, credentials)
+    try:
+        socket.connect(endpoint)
+    except zmq.ZMQError as error:
+        socket.close()
+        reason = zmq.strerror(error.errno or 0)
+        raise ValueError(f"cannot connect to {endpoint}: {reason}") from None
+    return socket
+
+
+def is_admitted(endpoint: str, credentials: Credentials | None, deadline: float) -> bool:
+    """Try a handshake: False if no server answers by `deadline`, PermissionError if it refuses."""
+    event = _insist(endpoint, credentials, deadline)
+    if event == _UNLISTED:
+        reason = "its key is not among those that the server was given with --allow"
+    elif event == _MISMATCH and credentials is None:
+        reason = "it needs keys. Give --key and --server-key (key= and server_key= in Python)"
+    elif event == _MISMATCH:
+        reason = "it uses no keys. Start it with --key and --allow, or connect without keys"
+    elif (
+        event == _HUNG_UP
+        and credentials is not None
+        # A tunnel to an absent server hangs up too, but never asks for keys.
+        and _insist(endpoint, None, deadline) == _MISMATCH
+        and _insist(endpoint, credentials, deadline) == _HUNG_UP
+    ):
+        reason = "--server-key is not that server's public key"
+    else:
+        return event == _ADMITTED
+    raise PermissionError(f"{endpoint} refused this client: {reason}")
+
+
+def _dealer(endpoint: str, credentials: Credentials | None) -> zmq.Socket[bytes]:
+    socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.DEALER)
+    socket.set(zmq.LINGER, 0)
+    socket.set(zmq.IMMEDIATE, 1)  # queue nothing for a server that is not there
+    socket.set(zmq.IPV6, endpoints.is_ipv6(endpoint))
+    socket.set(zmq.TCP_MAXRT, DEAD_PEER_MS)
+    if credentials is not None:
+        credentials.present(socket)
+    return socket
+
+
+def _insist(endpoint: str, credentials: Credentials | None, deadline: float) -> int:
+    """A server's hanging up can overtake its reason, so ask a few times."""
+    for _ in range(HANG_UPS):
+        if (event := _handshake(endpoint, credentials, deadline)) != _HUNG_UP:
+            break
+    return event
+
+
+def _handshake(endpoint: str, credentials: Credentials | None, deadline: float) -> int:
+    events = _ADMITTED | _UNLISTED | _MISMATCH | _HUNG_UP | _ABSENT
+    address = f"inproc://handshake-{secrets.token_hex(8)}"
+    with (
+        _dealer(endpoint, credentials) as socket,
+        socket.get_monitor_socket(events, address) as monitor,
+    ):
+        try:
+            socket.connect(endpoint)
+            if not monitor.poll(max(0, round(1000 * (deadline - time.monotonic())))):
+                return _ABSENT
+            return int(parse_monitor_message(monitor.recv_multipart())["event"])
+        finally:
+            socket.disable_monitor()  # or its next event would block ZeroMQ's own thread
