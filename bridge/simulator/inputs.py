@@ -5,6 +5,8 @@ import shutil
 from collections.abc import Collection
 from pathlib import Path
 
+from bridge.simulator import dakota
+from bridge.simulator.failures import KEPT
 from bridge.simulator.placeholders import Params, Placeholders, spell
 from bridge.simulator.spec import SimulatorSpec
 from bridge.text import read_text
@@ -24,6 +26,8 @@ class Inputs:
 
     def __init__(self, spec: SimulatorSpec, base: Path, names: Collection[str]) -> None:
         self._base = base
+        self._dakota = spec.dakota
+        self._results = spec.results_file
         self._placeholders = Placeholders(names)
         self._sources: dict[Path, Path] = {}  # by place in the fresh folder
         self._templates: dict[Path, tuple[str, int]] = {}  # text and permissions, likewise
@@ -41,8 +45,14 @@ class Inputs:
         for argument in arguments:
             self.used |= self._placeholders.in_argument(argument)
         self._arguments = [self._find_argument(argument) for argument in arguments]
+        self.environment: dict[str, str] | None = None  # None for this process's own
+        if self._dakota and self._results:
+            dakota.check_names(names)
+            self.used |= set(names)
+            self._arguments += [dakota.PARAMETERS_FILE, self._results]
+            self.environment = dakota.environment(base, self._results)
 
-    def write(self, folder: Path, params: Params) -> list[str]:
+    def write(self, folder: Path, candidate: int, params: Params) -> list[str]:
         """Fill `folder` for one evaluation, and return the command to run in it."""
         values = spell(params)
         # Templates go last, so that one inside a copied folder replaces its own unfilled copy.
@@ -57,9 +67,14 @@ class Inputs:
                 target.write_bytes(filled.encode(errors="surrogateescape"))
                 target.chmod(mode)
             elif source.is_dir():
-                shutil.copytree(source, target, dirs_exist_ok=True)
+                ignore = shutil.ignore_patterns(KEPT)
+                shutil.copytree(source, target, ignore=ignore, dirs_exist_ok=True)
             else:
                 shutil.copy(source, target)
+        if self._dakota:
+            dakota.write_parameters(folder, candidate, params, self._dakota)
+        if self._results:
+            (folder / self._results).unlink(missing_ok=True)  # one copied in would be stale
         fill = self._placeholders.fill_argument
         return [self._program, *(fill(argument, values) for argument in self._arguments)]
 
@@ -83,6 +98,9 @@ class Inputs:
                 return place / path.relative_to(source)
         return None
 
+    def _is_results(self, word: str) -> bool:
+        return self._results is not None and Path(word) == Path(self._results)
+
     def _find_program(self, word: str) -> str:
         place = self._copy_of(word)
         path = self._sources[place] if place and place in self._sources else self._base / word
@@ -103,6 +121,7 @@ class Inputs:
     def _check_script(self, arguments: list[str]) -> None:
         word = next((word for word in arguments if not word.startswith("-")), "")
         plain = not any(mark in word for mark in " \n{=")
+        plain = plain and not self._is_results(word)
         if plain and _is_script(word) and not (self._copy_of(word) or _is_file(self._base / word)):
             raise ValueError(f'script "{word}" is not found: there is no {self._base / word}')
 
@@ -112,7 +131,7 @@ class Inputs:
             option, value = word.split("=", 1)
             return f"{option}={self._find_argument(value)}"
         path = self._base / word
-        if not _is_file(path):
+        if self._is_results(word) or not _is_file(path):
             return word
         if place := self._copy_of(word):
             return word if _stays_inside(word) else str(place)

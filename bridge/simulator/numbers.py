@@ -23,6 +23,9 @@ _WORD = re.compile(
 _NAME = re.compile(r"[./~]*[^\W\d]")  # x1, run_2, m/s2, ./out3
 _GLUED = re.compile(r"\d[.,:]\d")  # cost-1.5
 _LIST_END = re.compile(r"[^,]*\.[^,]*,([^,]*\.[^,]*)$|,(?!\d{3}\.)(\d+\.[^,]*)$")
+# MATLAB and Octave print a common factor on a line of its own, above a block of bare numbers.
+_FACTOR = re.compile(r"\s*(?:1\.0+e[+-]\d+ +\*|Common scale factor is \S+)\s*")
+_ROW = re.compile(r"\s*Columns? \d[\w :]*|[-+\d.\s]*")
 _PADDING = " \t\n\0\xa0'\"`"
 
 
@@ -54,11 +57,15 @@ def last_number(text: str) -> str | None:
 
     A word such as NaN or 1.5k counts, since passing over it would yield some earlier number.
     """
-    for line in reversed(text.split("\n")):
+    lines = reversed(text.split("\n"))
+    for line in lines:
         for word in map(_trim, reversed(_WORD.findall(line))):
             if NO_NUMBER.match(word):
                 return word
             if re.search(r"\d", word) and (not _NAME.match(word) or _GLUED.search(word)):
+                above = next((row for row in lines if not _ROW.fullmatch(row)), "")
+                if _ROW.fullmatch(line) and _FACTOR.fullmatch(above):
+                    return f"{above.strip()} {word}"
                 listed = _LIST_END.search(word[-100:])  # 1.5,2.5 but not 1,234.5
                 return (listed[1] or listed[2]) if listed else word
     return None

@@ -7,6 +7,7 @@ from bridge.simulator.numbers import NO_NUMBER, last_number, parse_number
 WINDOW = 2**20  # bytes held before they are searched and dropped
 OVERLAP = 2**16  # bytes searched again with the next window, and so the longest sure match
 TAIL = 800  # characters of each stream that a failure keeps
+STDOUT = "on standard output"
 
 _COLOUR = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -31,6 +32,10 @@ class Stream:
         text = _CONTROL.sub("", _decode(self._held[-OVERLAP:])).strip()
         return text if len(text) <= TAIL else "..." + text[-TAIL:]
 
+    def end(self) -> bytes:
+        """The last bytes, as they were printed."""
+        return bytes(self._held[-OVERLAP:])
+
     def _drop(self) -> None:
         # Never keep half a word: the end of a number would read as another number.
         start = len(self._held) - OVERLAP
@@ -43,22 +48,27 @@ class Stream:
 class Result(Stream):
     """A stream that holds the value: the last match of `pattern`, or else the last number."""
 
-    def __init__(self, pattern: str | None, decimal_comma: bool) -> None:
+    def __init__(self, pattern: str | None, decimal_comma: bool, where: str = STDOUT) -> None:
         super().__init__()
+        self._where = where
         self._pattern = None if pattern is None else re.compile(pattern, re.MULTILINE)
         self._decimal_comma = decimal_comma
         self._found: str | ValueError | None = None
 
     def value(self) -> float:
         """The value, once the stream has ended, or a ValueError that says why there is none."""
+        return parse_number(self.text(), self._decimal_comma)
+
+    def text(self) -> str:
+        """The same, as it was printed."""
         self._search(self._held)
         if isinstance(self._found, ValueError):
             raise self._found
         if self._found is not None:
-            return parse_number(self._found, self._decimal_comma)
+            return self._found
         if self._pattern:
-            raise ValueError(f"nothing on standard output matches '{self._pattern.pattern}'")
-        raise ValueError("there is no number on standard output")
+            raise ValueError(f"nothing {self._where} matches '{self._pattern.pattern}'")
+        raise ValueError(f"there is no number {self._where}")
 
     def _drop(self) -> None:
         # The last line may be unfinished; it is searched with the next window.

@@ -6,7 +6,7 @@ import select
 import signal
 import subprocess
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -20,7 +20,14 @@ _CHUNK = 2**16
 Sink = Callable[[bytes], None]
 
 
-def run(argv: list[str], folder: Path, timeout: float | None, out: Sink, err: Sink) -> int | None:
+def run(
+    argv: list[str],
+    folder: Path,
+    timeout: float | None,
+    out: Sink,
+    err: Sink,
+    environment: Mapping[str, str] | None = None,
+) -> int | None:
     """The program's exit status (minus the signal that killed it), or None if time ran out.
 
     It gets no input, and a session of its own. However this call ends, that session ends too.
@@ -32,6 +39,7 @@ def run(argv: list[str], folder: Path, timeout: float | None, out: Sink, err: Si
             process = subprocess.Popen(
                 argv,
                 cwd=folder,
+                env=environment,
                 stdin=subprocess.DEVNULL,
                 stdout=pipes.open(out, ends),
                 stderr=pipes.open(err, ends),

@@ -2,13 +2,16 @@
 
 import signal
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from bridge.outcome import Outcome
-from bridge.simulator import process
+from bridge.simulator import dakota, process
+from bridge.simulator.failures import Failure
 from bridge.simulator.inputs import Inputs
-from bridge.simulator.output import Result, Stream
+from bridge.simulator.output import Stream
 from bridge.simulator.placeholders import Params
+from bridge.simulator.reading import Reading
 from bridge.simulator.spec import SimulatorSpec
 from bridge.simulator.workspace import fresh_folder
 
@@ -16,7 +19,7 @@ from bridge.simulator.workspace import fresh_folder
 class Simulator:
     """An evaluator that runs the command of `spec`, whose paths are relative to `base`.
 
-    Whatever the program does wrong is a failed outcome that ends with its last output.
+    Whatever the program does wrong is a failed outcome that holds its last output.
     Several threads may call one simulator at once.
     """
 
@@ -36,19 +39,36 @@ class Simulator:
 
     def __call__(self, candidate: int, params: Params) -> Outcome:
         inputs = self._resolve(params)
-        out, err = Result(self.spec.output, self.spec.decimal_comma), Stream()
         with fresh_folder() as folder:
-            argv = inputs.write(folder, params)
+            argv = inputs.write(folder, candidate, params)
+            reading, err = Reading(self.spec, folder), Stream()
             try:
-                status = process.run(argv, folder, self.spec.timeout, out.feed, err.feed)
+                status = process.run(
+                    argv, folder, self.spec.timeout, reading.feed, err.feed, inputs.environment
+                )
             except OSError as error:
                 return Outcome(error=f"cannot start {argv[0]}: {error.strerror}")
-        if status != 0:
-            return _failure(self._explain(status), out, err)
-        try:
-            return Outcome(value=out.value())
-        except ValueError as error:
-            return _failure(f"no result: {error}", out, err)
+            outcome = self._judge(status, reading)
+            if outcome.error is None:
+                return outcome
+            streams = {"stdout": reading.stdout, "stderr": err}
+            lines = [outcome.error]
+            lines += [f"{name}: {tail}" for name, s in streams.items() if (tail := s.tail())]
+            if self.spec.keep_failed:
+                failure = Failure(candidate, argv, outcome.error, streams)
+                lines.append(failure.keep(folder, self.base, self.spec.keep_failed))
+            return replace(outcome, error="\n".join(lines))
+
+    def _judge(self, status: int | None, reading: Reading) -> Outcome:
+        outcome = reading.outcome()
+        if status == 0:
+            return outcome
+        reason = self._explain(status)
+        if self.spec.dakota and status in dakota.HARMLESS_STATUSES:
+            if outcome.error is None:
+                return outcome
+            reason += f", and {outcome.error}"
+        return Outcome(error=reason, info=outcome.info)
 
     def _resolve(self, names: Iterable[str]) -> Inputs:
         key = tuple(names)
@@ -62,9 +82,3 @@ class Simulator:
         if status < 0:
             return f"killed by signal {-status} ({signal.strsignal(-status)})"
         return f"exit status {status}"
-
-
-def _failure(reason: str, out: Stream, err: Stream) -> Outcome:
-    tails = {"stdout": out.tail(), "stderr": err.tail()}
-    lines = [f"{name}: {tail}" for name, tail in tails.items() if tail]
-    return Outcome(error="\n".join([reason, *lines]))

@@ -2,8 +2,11 @@
 
 import re
 import shlex
+from pathlib import PurePath
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+
+from bridge.simulator.dakota import OBJECTIVE, PARAMETERS_FILE, RESULTS_FILE
 
 _SHELL_OPERATOR = re.compile(r"\|\|?|&&?|;|<.*|[12&]?>.*")
 
@@ -16,14 +19,24 @@ class SimulatorSpec(BaseModel):
     command: str | list[str] = Field(description="never given to a shell; {name} is filled in")
     templates: list[str] = Field(default=[], description="copied, with {{name}} filled in")
     files: list[str] = Field(default=[], description="files and folders copied unchanged")
+    dakota: list[str] = Field(default=[], description="a Dakota driver's responses, by label")
+    results: str | None = Field(default=None, description="a file to read, not standard output")
     output: str | None = Field(default=None, description="a pattern whose group is the value")
+    constraints: list[str] = Field(default=[], description="a pattern for each constraint")
+    info: dict[str, str] = Field(default={}, description="a pattern for each extra output")
     decimal_comma: bool = Field(default=False, strict=True, description="it prints 1,5 for 1.5")
     timeout: float | None = Field(default=None, gt=0, strict=True, description="in seconds")
+    keep_failed: int = Field(default=10, ge=0, strict=True, description="failed folders to keep")
 
     @property
     def words(self) -> list[str]:
         """The program and its arguments."""
         return shlex.split(self.command) if isinstance(self.command, str) else self.command
+
+    @property
+    def results_file(self) -> str | None:
+        """The file in the fresh folder that holds the result, or None for standard output."""
+        return self.results or (RESULTS_FILE if self.dakota else None)
 
     @field_validator("command", mode="before")
     @classmethod
@@ -37,22 +50,81 @@ class SimulatorSpec(BaseModel):
             raise ValueError("holds a NUL character")
         return command
 
-    @field_validator("templates", "files", mode="before")
+    @field_validator("templates", "files", "constraints", mode="before")
     @classmethod
     def _one_name_is_a_list(cls, names: object) -> object:
         return [names] if isinstance(names, str) else names
 
-    @field_validator("output")
+    @field_validator("dakota", mode="before")
     @classmethod
-    def _is_a_pattern(cls, pattern: str | None) -> str | None:
-        try:
-            if pattern is not None and not re.compile(pattern).groups:
-                raise ValueError(
-                    f"'{pattern}' needs parentheses around the number, as in 'cost = (\\S+)'"
-                )
-        except (re.error, OverflowError) as error:
-            raise ValueError(f"'{pattern}' is not a regular expression: {error}") from None
-        return pattern
+    def _are_labels(cls, labels: object) -> object:
+        if isinstance(labels, bool):
+            return [OBJECTIVE] if labels else []
+        if not isinstance(labels, list | tuple) or not all(
+            isinstance(label, str) and label.split() == [label] for label in labels
+        ):
+            raise ValueError(
+                f'must be true, or one-word labels such as ["mass", "stress"], got {labels!r}'
+            )
+        if len(set(labels)) < len(labels):
+            raise ValueError(f"has a label twice: {labels!r}")
+        return labels
+
+    @field_validator("results")
+    @classmethod
+    def _is_in_the_folder(cls, name: str | None, earlier: ValidationInfo) -> str | None:
+        if name is None:
+            return None
+        path = PurePath(name)
+        if path.is_absolute() or ".." in path.parts or not path.parts or "\0" in name:
+            raise ValueError(
+                f"must name a file inside the evaluation's own folder, got {name!r}; "
+                "elsewhere, one evaluation could read another's result"
+            )
+        inputs = [*earlier.data.get("templates", ())]
+        if earlier.data.get("dakota"):
+            inputs.append(PARAMETERS_FILE)
+        if path in map(PurePath, inputs):
+            raise ValueError(f'"{name}" is also an input, which could be mistaken for a result')
+        return name
+
+    @field_validator("output", "constraints")
+    @classmethod
+    def _find_the_responses(
+        cls, patterns: str | list[str] | None, earlier: ValidationInfo
+    ) -> str | list[str] | None:
+        if patterns and earlier.data.get("dakota"):
+            raise ValueError(
+                "is not for a Dakota driver; list its responses, the objective first, "
+                'as in dakota = ["mass", "stress"]'
+            )
+        for pattern in [patterns] if isinstance(patterns, str) else patterns or ():
+            _check_pattern(pattern)
+        return patterns
+
+    @field_validator("info")
+    @classmethod
+    def _are_patterns(cls, patterns: dict[str, str]) -> dict[str, str]:
+        for pattern in patterns.values():
+            _check_pattern(pattern)
+        return patterns
+
+    @field_validator("constraints", "info")
+    @classmethod
+    def _leave_no_doubt(cls, patterns: object, earlier: ValidationInfo) -> object:
+        if patterns and not (earlier.data.get("output") or earlier.data.get("dakota")):
+            raise ValueError('needs "output" too, since the last number may not be the value')
+        return patterns
+
+
+def _check_pattern(pattern: str) -> None:
+    try:
+        if not re.compile(pattern).groups:
+            raise ValueError(
+                f"'{pattern}' needs parentheses around the number, as in 'cost = (\\S+)'"
+            )
+    except (re.error, OverflowError) as error:
+        raise ValueError(f"'{pattern}' is not a regular expression: {error}") from None
 
 
 def _split(command: str) -> list[str]:

@@ -55,7 +55,7 @@ def test_a_program_beside_the_study_runs_where_it_is(tmp_path, command):
 def test_each_evaluation_has_a_fresh_folder_that_is_then_removed(tmp_path):
     command = ["sh", "-c", "test ! -e mark && touch mark && pwd >&2"]
     errors = [evaluate(tmp_path, command).error for _ in range(2)]
-    folders = {Path(error.split("stderr: ")[1]) for error in errors}
+    folders = {Path(error.split("stderr: ")[1].splitlines()[0]) for error in errors}
     assert len(folders) == 2
     assert not any(folder.exists() for folder in folders)
 

@@ -77,6 +77,13 @@ def test_the_last_number_is_found_among_other_text(printed):
     assert read(printed) == 2.5
 
 
+def test_a_number_under_a_common_factor_is_not_read_without_it():
+    printed = "f =\n\n   1.0e+03 *\n\n    0.0010    1.2345\n\n"
+    with pytest.raises(ValueError, match=r"1.0e\+03 \* 1.2345"):
+        read(printed)
+    assert read(f"{printed}cost =\n\n    2.5\n") == 2.5
+
+
 def test_a_decimal_comma_is_read_once_declared():
     assert read("Kosten: -1,5e-3", decimal_comma=True) == -1.5e-3
     with pytest.raises(ValueError, match="has a point"):

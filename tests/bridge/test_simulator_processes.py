@@ -52,13 +52,13 @@ def shell(program, record, **spec):
 def test_the_time_out_ends_every_process_even_those_that_ignore_sigterm(tmp_path):
     record = tmp_path / "record"
     outcome = shell(f"trap '' TERM; {FAMILY} echo 1; wait", record, timeout=0.5)(0, {})
-    assert outcome.error == "timed out after 0.5 s\nstdout: 1"
+    assert outcome.error.splitlines()[:2] == ["timed out after 0.5 s", "stdout: 1"]
     assert cleared(record)
 
 
 def test_a_simulator_may_tidy_up_at_the_time_out(tmp_path):
     outcome = shell("trap 'echo tidied; exit' TERM; sleep 60 & wait", tmp_path, timeout=0.5)(0, {})
-    assert outcome.error == "timed out after 0.5 s\nstdout: tidied"
+    assert outcome.error.splitlines()[:2] == ["timed out after 0.5 s", "stdout: tidied"]
 
 
 @pytest.mark.parametrize("program", ["yes 1", "cat /dev/zero >&2", "exec >&- 2>&-; sleep 60"])

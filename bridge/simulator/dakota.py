@@ -1,0 +1,88 @@
+"""Dakota's convention for analysis drivers, which run as `driver params.in results.out`."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from pathlib import Path
+
+from bridge.simulator.numbers import NO_NUMBER, parse_number
+from bridge.simulator.placeholders import Params
+
+PARAMETERS_FILE = "params.in"
+RESULTS_FILE = "results.out"
+OBJECTIVE = "obj_fn"  # Dakota's own label for a lone objective
+MAX_BYTES = 2**20
+# The results file has the last word, unless a shell reports a program that was missing or killed.
+HARMLESS_STATUSES = range(1, 126)
+
+_WIDTH = 43  # values end in one column, as Dakota's do
+_WORD = re.compile(r"[\[\]]|(?:[^\s\[\]]|(?<=\d[EeDd]) (?=\d\d))+")  # 0.15E 03 is one word
+_NUMERIC = re.compile(r"""["']?[-+\N{MINUS SIGN}]?[.,]?\d""")
+
+
+def check_names(names: Iterable[str]) -> None:
+    for name in names:
+        if name.split() != [name]:
+            raise ValueError(f'parameter "{name}": a Dakota driver needs names of one word')
+
+
+def environment(base: Path, results: str) -> dict[str, str]:
+    """Drivers count on finding programs in their own folder and beside the study."""
+    return os.environ | {
+        "DAKOTA_PARAMETERS_FILE": PARAMETERS_FILE,
+        "DAKOTA_RESULTS_FILE": results,
+        "PATH": os.pathsep.join([".", str(base), *os.get_exec_path()]),
+    }
+
+
+def write_parameters(folder: Path, candidate: int, params: Params, labels: Sequence[str]) -> None:
+    """Write the parameters file, which asks for each response's value and no derivative."""
+    reals = [
+        (place, name)
+        for place, (name, value) in enumerate(params.items(), 1)
+        if not isinstance(value, Integral)
+    ]
+    rows = [
+        (len(params), "variables"),
+        *((v if isinstance(v, Integral) else f"{v:.16e}", name) for name, v in params.items()),
+        (len(labels), "functions"),
+        *((1, f"ASV_{i}:{label}") for i, label in enumerate(labels, 1)),
+        (len(reals), "derivative_variables"),
+        *((place, f"DVV_{i}:{name}") for i, (place, name) in enumerate(reals, 1)),
+        (0, "analysis_components"),
+        (candidate, "eval_id"),
+        (0, "metadata"),
+    ]
+    path = folder / PARAMETERS_FILE
+    path.unlink(missing_ok=True)  # a copy of an old one may be read-only
+    path.write_text("".join(f"{value:>{_WIDTH}} {tag}\n" for value, tag in rows), "utf-8")
+
+
+def read_responses(text: str, labels: Sequence[str], decimal_comma: bool) -> list[float]:
+    """One value for each of `labels`, or a ValueError that says why not."""
+    if text.lstrip()[:4].lower() == "fail":
+        raise ValueError(f"the driver reported {text.strip()[:200]!r}")
+    values: list[float] = []
+    found: dict[int, str] = {}  # labels, by the place of their value
+    depth = 0  # derivatives are in brackets, and some drivers write them unasked
+    for word in _WORD.findall(text):
+        if word in "[]":
+            depth += 1 if word == "[" else -1
+        elif depth:
+            continue
+        elif word not in labels and (_NUMERIC.match(word) or NO_NUMBER.match(word)):
+            values.append(parse_number(word, decimal_comma))
+        elif values:
+            found.setdefault(len(values) - 1, word)
+        else:
+            raise ValueError(f"the results file must start with a value, not {word[:60]!r}")
+    if len(values) != len(labels):
+        raise ValueError(
+            f"the results file has {len(values)} value{'s' * (len(values) != 1)}, "
+            f'but "dakota" lists {len(labels)}: {", ".join(labels)}'
+        )
+    if set(found.values()) == set(labels):
+        by_label = {label: values[place] for place, label in found.items()}
+        return [by_label[label] for label in labels]
+    return values
