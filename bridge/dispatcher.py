@@ -1,6 +1,5 @@
 """The server's logic, with no socket and no clock: requests and times in, replies out."""
 
-from collections import OrderedDict
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -8,12 +7,12 @@ import asktell
 from bridge import protocol
 from bridge.leases import MAX_TRIES, Leases
 from bridge.protocol import Result
+from bridge.tickets import Tickets
 from bridge.watchdog import Watchdog
 from bridge.wire import PROTOCOL, Message, ProtocolError
 
 RECLAIM = 5.0  # seconds after a restart for running workers to reconnect and renew
 PRESENCE = 5.0  # seconds for which a silent worker with no lease still counts as present
-TICKETS = 20_000  # asks remembered, so that a resent one gets the same answer
 POLL_INTERVAL = 0.002  # seconds between asks from all waiting workers together
 
 
@@ -43,7 +42,7 @@ class Dispatcher:
         self._optimizer = optimizer
         self._leases = Leases(lease)
         self._watchdog = Watchdog(optimizer.budget)
-        self._tickets: OrderedDict[str, list[int]] = OrderedDict()
+        self._tickets = Tickets()
         self._last_seen: dict[str, float] = {}
         self._reclaimed_at = now + reclaim
         self._optima: tuple[object, list[Message]] = (None, [])
@@ -90,11 +89,10 @@ class Dispatcher:
         self._leases.revoke(self._leases.held_by(worker), lost=crashed)
         self._last_seen.pop(worker, None)
 
-    def withdraw(self, request: protocol.Ask | protocol.Tell, reply: Message) -> None:
+    def withdraw(self, request: protocol.Ask | protocol.Tell, peer: str, reply: Message) -> None:
         """Take back the candidates of a reply that will not be sent."""
         self._leases.revoke([each["id"] for each in reply.get("candidates", ())], lost=False)
-        if request.ticket is not None:
-            self._tickets.pop(request.ticket, None)
+        self._tickets.forget(request.worker or peer, request.ticket)
 
     def progress(self, now: float) -> Progress:
         optimizer = self._optimizer
@@ -212,14 +210,11 @@ class Dispatcher:
 
     def _hand_out(self, n: int, ticket: str | None, worker: str, now: float) -> list[Message]:
         self._last_seen[worker] = now
-        if ticket is not None and ticket in self._tickets:
-            ids = [id_ for id_ in self._tickets[ticket] if self._leases.holder(id_) == worker]
+        if (given := self._tickets.get(worker, ticket)) is not None:
+            ids = [id_ for id_ in given if self._leases.holder(id_) == worker]
         else:
             ids = self._choose(n, now)
-            if ticket is not None:
-                self._tickets[ticket] = ids
-                if len(self._tickets) > TICKETS:
-                    self._tickets.popitem(last=False)
+            self._tickets.remember(worker, ticket, ids)
         if not ids:
             return []
         self._leases.grant(ids, worker, now)

@@ -3,11 +3,12 @@
 import codecs
 import json
 import math
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
 import msgpack
+
+from bridge.untrusted import printable as printable
 
 PROTOCOL = 1
 MAX_MESSAGE = 4 * 2**20  # bytes in a request's body
@@ -23,9 +24,6 @@ Message = dict[str, Any]
 Code = Literal[
     "malformed", "unknown_op", "invalid", "too_large", "wrong_study", "unknown_id", "storage"
 ]
-
-# Terminal controls (tab and newline apart), and the lone surrogates that UTF-8 cannot hold.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 class ProtocolError(ValueError):
@@ -69,13 +67,6 @@ def decode(body: bytes) -> Message:
     return message
 
 
-def printable(text: str | bytes) -> str:
-    """Text from another program, made safe to store and to show on a terminal."""
-    if isinstance(text, bytes):
-        text = text.decode(errors="replace")
-    return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n"))
-
-
 def clip_error(text: str | bytes) -> str:
     """Shorten an error from the middle: its start says what failed and its end says why."""
     text, gap = printable(text), "\n[...]\n"
@@ -89,13 +80,16 @@ def plain_info(info: object) -> dict[str, Any]:
     """A result's `info` as strict JSON can hold it, or a ValueError."""
     if not isinstance(info, Mapping):
         raise ValueError(f"must be a map, got {type(info).__name__}")
-    plain: dict[str, Any] = _plain(info, MAX_DEPTH)
+    plain: dict[str, Any] = _plain(info, MAX_DEPTH, iter(range(MAX_INFO // 2)))
     if (size := len(json.dumps(plain))) > MAX_INFO:
         raise ProtocolError("too_large", f"takes {size} bytes as JSON; the limit is {MAX_INFO}")
     return plain
 
 
-def _plain(item: object, levels: int) -> Any:
+def _plain(item: object, levels: int, room: Iterator[int]) -> Any:
+    """Each item takes two bytes or more, so `room` ends the walk through a huge map early."""
+    if next(room, None) is None:
+        raise ProtocolError("too_large", f"takes more than {MAX_INFO} bytes as JSON, the limit")
     match item:
         case None | bool():
             return item
@@ -108,9 +102,12 @@ def _plain(item: object, levels: int) -> Any:
         case Mapping() | list() | tuple() if levels == 0:
             raise ProtocolError("too_large", f"is nested more than {MAX_DEPTH} levels deep")
         case Mapping():
-            return {str(_plain(key, 1)): _plain(value, levels - 1) for key, value in item.items()}
+            return {
+                str(_plain(key, 1, room)): _plain(value, levels - 1, room)
+                for key, value in item.items()
+            }
         case list() | tuple():
-            return [_plain(value, levels - 1) for value in item]
+            return [_plain(value, levels - 1, room) for value in item]
     if hasattr(item, "tolist") and type(plain := item.tolist()) is not type(item):  # NumPy
-        return _plain(plain, levels)
+        return _plain(plain, levels, room)
     raise ValueError(f"cannot hold a {type(item).__name__}")

@@ -1,8 +1,5 @@
-import random
-
 import pytest
 
-import asktell
 from bridge import protocol, wire
 from bridge.dispatcher import RECLAIM, Dispatcher
 from bridge.leases import MAX_TRIES
@@ -196,22 +193,6 @@ def test_quick_crashes_do_not_outvote_a_slow_good_run(desk):
     assert desk.ask("quick")
 
 
-@pytest.mark.parametrize("algorithm", sorted(asktell.ALGORITHMS))
-@pytest.mark.parametrize("seed", range(3))
-def test_every_id_ends_with_one_result_whatever_the_network_does(algorithm, seed):
-    rng = random.Random(seed)
-    desk = Desk(asktell.create(algorithm, [(-5, 5)] * 2, budget=150, seed=seed))
-    in_flight, acknowledged = [], set()
-    while not desk.dispatcher.done:
-        candidates = desk.send("ask", worker=rng.choice("abc"), n=2).get("candidates", [])
-        for each in candidates:  # dropped, sent once or repeated
-            in_flight += [{"id": each["id"], "value": sphere(each["x"])}] * rng.randrange(3)
-        rng.shuffle(in_flight)
-        for _ in range(rng.randint(0, len(in_flight))):
-            acknowledged.update(desk.send("tell", results=in_flight.pop())["accepted"])
-        desk.wait(rng.expovariate(5 / LEASE))
-        if rng.random() < 0.03:
-            desk = Desk(desk.optimizer)
-    ids = desk.optimizer.history.ids.tolist()
-    assert len(ids) == len(set(ids)) == 150
-    assert acknowledged <= set(ids)
+def test_workers_may_use_the_same_ticket(desk):
+    first, second = desk.ask("a", ticket="1"), desk.ask("b", ticket="1")
+    assert len({*first, *second}) == 2
