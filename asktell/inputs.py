@@ -4,7 +4,6 @@ import json
 import math
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -212,17 +211,14 @@ def _notes(notes: Sequence[Note | None] | None, ids: Indices) -> dict[int, Note]
         if note is None:
             continue
         try:  # as the study file will give it back
-            note = replace(
-                note,
-                error=_storable(note.error),
-                worker=_storable(note.worker),
-                info=None if note.info is None else json.loads(json.dumps(note.info)),
-                seconds=_finite(note.seconds),
-            )
+            info = None if note.info is None else json.loads(json.dumps(note.info))
+            if not isinstance(info, dict | None):
+                raise TypeError(f"info must be a dict, got {type(note.info).__name__}")
+            fields = _storable(note.error), info, _storable(note.worker), _finite(note.seconds)
         except (TypeError, ValueError, AttributeError, RecursionError, OverflowError) as error:
             raise ValueError(f"the note for id {id_} cannot be stored: {error}") from None
-        if note != Note():
-            checked.setdefault(id_, note)
+        if fields != (None, None, None, None):
+            checked.setdefault(id_, Note(*fields))
     return checked
 
 

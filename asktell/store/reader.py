@@ -16,6 +16,7 @@ import numpy as np
 from asktell.arrays import Floats, Mask, Points
 from asktell.ledger import Results
 from asktell.space import Integer, Parameter, Real, Space
+from asktell.store.checksum import checksum
 from asktell.store.definition import Definition
 from asktell.store.errors import MissingStoreError, StoreError
 from asktell.store.schema import APPLICATION_ID, BUSY_SECONDS, FORMAT_VERSION, coordinate_columns
@@ -24,6 +25,7 @@ from asktell.views import Note
 CHUNK = 20_000
 """Rows a query. Without WAL a reader holds the writer up, so each query is kept short."""
 RETRY_SECONDS = 0.0005
+_DAMAGE = sqlite3.Error, ValueError, TypeError, LookupError, OverflowError, RecursionError
 
 
 class Call(NamedTuple):
@@ -40,6 +42,7 @@ class Snapshot(NamedTuple):
     candidates: int
     results: int
     state: bytes
+    intact: bool
 
 
 @dataclass
@@ -90,7 +93,7 @@ def read_study(path: Path) -> Contents:
         candidates = max(candidates, _length(connection, "candidates"))
         results = max(results, _length(connection, "results"))
         contents = Contents(
-            *(path, definition, budget, Snapshot(*snapshot), journal),
+            *(path, definition, budget, _snapshot(connection, *snapshot), journal),
             *_candidates(connection, candidates, Space(definition.parameters)),
             *_results(connection, results),
         )
@@ -115,7 +118,7 @@ def _reading(path: Path) -> Iterator[sqlite3.Connection]:
             yield connection
     except StoreError:
         raise
-    except (sqlite3.Error, ValueError, TypeError, LookupError, OverflowError) as error:
+    except _DAMAGE as error:
         code = getattr(error, "sqlite_errorname", "")
         if code == "SQLITE_NOTADB":
             raise StoreError(f'"{path}" is not an asktell study file') from None
@@ -197,6 +200,16 @@ def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]
     return definition, None if study["budget"] is None else int(study["budget"])
 
 
+def _snapshot(
+    connection: sqlite3.Connection, candidates: int, results: int, state: object
+) -> Snapshot:
+    if not isinstance(state, bytes):
+        return Snapshot(candidates, results, b"", intact=False)
+    stored = connection.execute("SELECT value FROM study WHERE key = 'checksum'").fetchone()
+    intact = stored in (None, (str(checksum(connection, candidates, results, state)),))
+    return Snapshot(candidates, results, state, intact)
+
+
 def _length(connection: sqlite3.Connection, table: str) -> int:
     return int(connection.execute(f"SELECT ifnull(max(rowid) + 1, 0) FROM {table}").fetchone()[0])
 
@@ -230,6 +243,8 @@ def _candidates(
     points = np.frombuffer(b"".join(units), "<f8").reshape(count, space.dimension)
     if not (space.holds(table[:, 2:]).all() and ((points >= 0) & (points <= 1)).all()):
         raise ValueError("a candidate lies outside the bounds")
+    if not np.isfinite(table[:, :2]).all():
+        raise ValueError("a candidate holds a number that cannot be")
     return table[:, 2:], points, table[:, 0] != 0, table[:, 1]
 
 
@@ -243,12 +258,24 @@ def _results(connection: sqlite3.Connection, count: int) -> tuple[Results, Float
         texts.extend(text)
         for id_, error, info, worker, seconds in zip(ids, *noted, strict=True):
             if (error, info, worker, seconds) != (None,) * 4:
-                notes[id_] = Note(error, info and json.loads(info), worker, seconds)
+                notes[id_] = _note(error, info, worker, seconds)
     table = np.vstack(tables)
-    if np.isinf(table).any() or not (np.abs(table[:, 0]) < 2**53).all():
+    if np.isinf(table).any() or not (np.abs(table[:, [0, 2]]) < 2**53).all():
         raise ValueError("a result holds a number that cannot be")
     given = {row: json.loads(text) for row, text in enumerate(texts) if text is not None}
     constraints = np.full((count, max(map(len, given.values()), default=0)), np.nan)
     if given:
         constraints[list(given)] = list(given.values())
     return Results(table[:, 0].astype(np.intp), table[:, 1], constraints, notes), table[:, 2]
+
+
+def _note(error: object, info: Any, worker: object, seconds: object) -> Note:
+    info = None if info is None else json.loads(info)
+    if not (
+        isinstance(error, str | None)
+        and isinstance(info, dict | None)
+        and isinstance(worker, str | None)
+        and isinstance(seconds, float | None)
+    ):
+        raise ValueError("a result has a note of the wrong type")
+    return Note(error, info, worker, seconds)

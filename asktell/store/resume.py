@@ -143,7 +143,9 @@ def _salvage(optimizer: "Optimizer", contents: Contents) -> None:
 
 
 def _return_to_snapshot(optimizer: "Optimizer", contents: Contents) -> None:
-    candidates, results, state = contents.snapshot
+    candidates, results, state, intact = contents.snapshot
+    if not intact:
+        raise ValueError("its snapshot does not match its checksum")
     optimizer._use(Ledger(optimizer.space, optimizer.maximize))
     _catch_up(optimizer._ledger, contents, candidates, results)
     optimizer._rng.bit_generator.state, schedule, optimizer._state = codec.decode(state)

@@ -14,6 +14,7 @@ import numpy as np
 from asktell.ledger import Ledger, point_keys
 from asktell.space import Integer
 from asktell.store import codec
+from asktell.store.checksum import checksum
 from asktell.store.errors import StoreError
 from asktell.store.filesystem import is_local, replace_durably
 from asktell.store.lock import WriterLock
@@ -187,7 +188,7 @@ def _snapshot(connection: sqlite3.Connection, optimizer: "Optimizer") -> None:
     connection.execute("DELETE FROM journal")
     connection.execute("DELETE FROM snapshot")
     connection.execute("INSERT INTO snapshot VALUES (?, ?, ?)", row)
-    _set(connection, release=VERSION)
+    _set(connection, release=VERSION, checksum=checksum(connection, *row))
 
 
 def _append(connection: sqlite3.Connection, ledger: Ledger, candidates: int, results: int) -> None:
