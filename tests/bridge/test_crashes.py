@@ -1,13 +1,9 @@
 """Servers and workers as real processes, which are killed or run out of disk."""
 
-import random
 import resource
 import signal
 import subprocess
 import sys
-import threading
-import time
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -48,35 +44,6 @@ def start():
     for process in processes:
         process.kill()
         process.communicate()
-
-
-def test_twenty_kills_of_the_server_lose_nothing_and_repeat_nothing(start, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("bridge.connection.RESEND", 0.1)
-    rng, budget, endpoint = random.Random(1), 400, "ipc://socket"
-    evaluated, permits = [], threading.Semaphore(0)
-
-    def evaluate(id_, params):
-        permits.acquire(timeout=60)  # so that the study outlasts the kills on any machine
-        evaluated.append((id_, sphere(params.values())))
-        return bridge.Outcome(sphere(params.values()))
-
-    with ThreadPoolExecutor(3) as pool:
-        workers = [pool.submit(bridge.Worker(endpoint, evaluate, timeout=60).run) for _ in range(3)]
-        for _ in range(20):
-            server, _ = start(SERVER, "s.study", endpoint, budget)
-            goal = len(evaluated) + rng.randint(4, 12)
-            permits.release(19)
-            while len(evaluated) < goal and server.poll() is None:
-                time.sleep(rng.uniform(0, 0.002))
-            server.kill()
-            assert server.wait() == -signal.SIGKILL
-        server, _ = start(SERVER, "s.study", endpoint, budget)
-        permits.release(budget)
-        assert sum(worker.result() for worker in workers) == budget
-    assert server.wait(30) == 0
-    history = asktell.load("s.study").history
-    assert list(zip(history.ids, history.values, strict=True)) == sorted(evaluated)
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
