@@ -189,7 +189,7 @@ class Server:
                 *envelope, body = self._socket.recv_multipart(zmq.NOBLOCK)
             except zmq.Again:
                 break
-            size += len(body)
+            size += len(body) + sum(map(len, envelope))
             exchange = _Exchange(envelope, wire.is_json(body), None, {})
             try:
                 exchange.request = protocol.parse(body)

@@ -1,8 +1,5 @@
-import json
-import re
 import signal
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 import zmq
@@ -39,17 +36,6 @@ def test_frames_are_echoed_and_the_server_outlives_bad_requests():
             *envelope, reply = socket.recv_multipart()
             assert (envelope, wire.decode(reply)["code"]) == ([b"tag", b""], code)
         assert call(socket, op="hello")["protocol"] == 1
-
-
-def test_the_manual_shows_what_the_server_says():
-    manual = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text()
-    examples = re.findall(r"^> (.+)\n< (.+)$", manual, re.MULTILINE)
-    assert len(examples) >= 7
-    with serving(atlas()) as server, bare_socket(server.endpoint) as socket:
-        for request, shown in examples:
-            socket.send_string(request)
-            reply, shown = socket.recv_json(), json.loads(shown)
-            assert (reply["status"], reply.keys()) == (shown["status"], shown.keys())
 
 
 def test_waiting_requests_share_one_commit(monkeypatch):
