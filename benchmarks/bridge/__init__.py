@@ -1,0 +1,1 @@
+"""What the bridge costs, beside its peers in the same run. Rewrites the tables of docs/speed.md."""
