@@ -43,9 +43,9 @@ class Failure:
                 _write(target / f"asktell-{name}.txt", stream.end())
         except OSError as error:
             shutil.rmtree(target, ignore_errors=True)
-            return f"its folder could not be kept in {target.parent}: {error.strerror}"
+            return f"Its folder could not be kept in {target.parent}: {error.strerror}"
         _prune(target, most)  # again, for those that other workers added meanwhile
-        return f"its folder is kept in {target}"
+        return f"Its folder is kept in {target}"
 
 
 def _prune(newcomer: Path, most: int) -> None:

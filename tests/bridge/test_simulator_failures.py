@@ -11,7 +11,7 @@ def simulator(base, program, **spec):
 
 
 def kept(outcome):
-    return Path(outcome.error.rpartition("its folder is kept in ")[2])
+    return Path(outcome.error.rpartition("Its folder is kept in ")[2])
 
 
 def test_the_error_names_a_folder_with_the_files_the_command_and_the_output(tmp_path):
@@ -62,4 +62,4 @@ def test_kept_folders_are_not_copied_into_later_evaluations(tmp_path):
 def test_a_folder_that_cannot_be_kept_does_not_hide_the_failure(tmp_path):
     (tmp_path / "asktell-failed").touch()
     error = simulator(tmp_path, "exit 3")(0, {"x": 1}).error
-    assert error.startswith("exit status 3\nits folder could not be kept")
+    assert error.startswith("exit status 3\nIts folder could not be kept")

@@ -124,7 +124,7 @@ def test_the_last_match_of_a_pattern_is_the_value(pattern, printed):
 
 
 @pytest.mark.parametrize("pattern", [None, r"cost = (\S+)"])
-@pytest.mark.parametrize("filler", ["chatter\n", "\0"])
+@pytest.mark.parametrize("filler", ["chatter".ljust(63) + "\n", "\0"])
 def test_a_result_is_found_wherever_long_output_is_cut(pattern, filler):
     noise = filler * (WINDOW // len(filler))
     for shift in (0, 10, 14, 18):

@@ -46,7 +46,8 @@ def cleared(record):
 
 
 def shell(program, record, **spec):
-    return Simulator(SimulatorSpec(command=["sh", "-c", program, str(record)], **spec), Path())
+    spec = SimulatorSpec(command=["sh", "-c", program, str(record)], **spec)
+    return Simulator(spec, record.parent)
 
 
 def test_the_time_out_ends_every_process_even_those_that_ignore_sigterm(tmp_path):

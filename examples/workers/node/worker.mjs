@@ -26,7 +26,11 @@ function connect() {
   const socket = new Dealer({
     immediate: true, linger: 0, sendTimeout: RESEND_MS, receiveTimeout: RESEND_MS,
   });
-  socket.connect(endpoint);
+  try {
+    socket.connect(endpoint);
+  } catch (error) {
+    leave(1, `cannot connect to ${endpoint}: ${error.message}`);
+  }
   return async (op, fields, tries = Infinity) => {
     const serial = randomUUID();
     while (tries-- > 0) {
