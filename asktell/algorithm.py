@@ -35,7 +35,7 @@ class Evaluated:
 
     @property
     def constrained(self) -> bool:
-        return self._ledger.constraints.shape[1] > 0
+        return bool(self._ledger.constraints.shape[1])
 
     def outputs(self, points: Points) -> Floats:
         """(k, 1 + m) the value to minimise and the constraints at `points`; NaN if unknown."""

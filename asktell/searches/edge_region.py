@@ -45,7 +45,7 @@ class EdgeRegion(TrustRegion):
 
     def observe(self, points: Points, outputs: Floats) -> None:
         """Keep `outputs` (k, 1 + m): a value and constraints, with NaN where there are none."""
-        usable = (np.abs(outputs) <= LARGEST).all(axis=1)
+        usable = np.abs(outputs).max(axis=1) <= LARGEST
         if len(self.trial) and usable[0] and np.array_equal(points[0], self.trial[0]):
             error = np.maximum(outputs[0, 1:] - self.forecast, 0.0)
             squared = max(float(((points[0] - self.center) ** 2).sum()), 1e-30)

@@ -1,6 +1,7 @@
 """Quadratic models around the origin: fitting one, and minimising it in a ball."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -89,16 +90,17 @@ def minimise_within(
     levels = np.append(levels[near] / sizes[near], -1.0)
     slopes = np.vstack([slopes[near] / sizes[near, None], np.zeros(n)])
     bends = np.concatenate([bends[near] / sizes[near, None, None], 2 * np.eye(n)[None]])
+    inside: Any = {
+        "type": "ineq",
+        "fun": lambda z: -(levels + (slopes + 0.5 * bends @ z) @ z),
+        "jac": lambda z: -(slopes + bends @ z),
+    }
     step = minimize(
         lambda z: float((gradient + 0.5 * hessian @ z) @ z) / scale,
         np.zeros(n),
         jac=lambda z: (gradient + hessian @ z) / scale,
         method="SLSQP",
-        constraints={
-            "type": "ineq",
-            "fun": lambda z: -(levels + (slopes + 0.5 * bends @ z) @ z),
-            "jac": lambda z: -(slopes + bends @ z),
-        },
+        constraints=inside,
         options={"maxiter": 40, "ftol": 1e-14},
     ).x
     return np.asarray(

@@ -47,7 +47,7 @@ def weights(chart: Chart, wanted: float) -> Floats:
 
 def pick(rng: np.random.Generator, weights: Floats, count: int = 1) -> Indices:
     totals = np.cumsum(weights)
-    return totals[:-1].searchsorted(rng.random(count) * totals[-1])
+    return np.asarray(totals[:-1].searchsorted(rng.random(count) * totals[-1]), np.intp)
 
 
 def crossings(scene: Scene, row: int, count: int) -> Draft:
