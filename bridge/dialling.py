@@ -5,6 +5,7 @@ ZeroMQ keeps a failed handshake to itself, so a refused client would wait for ev
 
 import secrets
 import time
+from contextlib import suppress
 
 import zmq
 from zmq.utils.monitor import parse_monitor_message
@@ -14,7 +15,11 @@ from bridge.keys import Credentials
 
 # A node that loses power closes no connection, and TCP takes a quarter of an hour to give up.
 DEAD_PEER_MS = 30_000
-HANG_UPS = 5  # in a row, before it is no longer taken for a server that happened to die
+HANG_UPS = 3  # in a row, before it is no longer taken for a server that happened to die
+
+# The start of a ZMTP 3 greeting. A server answers with all of its own, which names its mechanism.
+_GREETING = b"\xff" + bytes(8) + b"\x7f\x03"
+_MECHANISM = slice(12, 32)
 
 _ADMITTED = zmq.EVENT_HANDSHAKE_SUCCEEDED
 _UNLISTED = zmq.EVENT_HANDSHAKE_FAILED_AUTH
@@ -37,23 +42,25 @@ def dial(endpoint: str, credentials: Credentials | None) -> zmq.Socket[bytes]:
 
 def is_admitted(endpoint: str, credentials: Credentials | None, deadline: float) -> bool:
     """Try a handshake: False if no server answers by `deadline`, PermissionError if it refuses."""
-    event = _insist(endpoint, credentials, deadline)
+    event = _handshake(endpoint, credentials, deadline)
+    if event in (_ADMITTED, _ABSENT):
+        return event == _ADMITTED
+    # Hanging up usually overtakes the reason, and a tunnel to an absent server hangs up too.
+    mechanism = _mechanism(endpoint, deadline)
     if event == _UNLISTED:
         reason = "its key is not among those that the server was given with --allow"
-    elif event == _MISMATCH and credentials is None:
+    elif mechanism == b"CURVE" and credentials is None:
         reason = "it needs keys. Give --key and --server-key (key= and server_key= in Python)"
-    elif event == _MISMATCH:
+    elif mechanism == b"NULL" and credentials is not None:
         reason = "it uses no keys. Start it with --key and --allow, or connect without keys"
     elif (
-        event == _HUNG_UP
-        and credentials is not None
-        # A tunnel to an absent server hangs up too, but never asks for keys.
-        and _insist(endpoint, None, deadline) == _MISMATCH
-        and _insist(endpoint, credentials, deadline) == _HUNG_UP
+        mechanism == b"CURVE"
+        and all(_handshake(endpoint, credentials, deadline) == _HUNG_UP for _ in range(HANG_UPS))
+        and _mechanism(endpoint, deadline) == b"CURVE"
     ):
         reason = "--server-key is not that server's public key"
     else:
-        return event == _ADMITTED
+        return False
     raise PermissionError(f"{endpoint} refused this client: {reason}")
 
 
@@ -68,12 +75,26 @@ def _dealer(endpoint: str, credentials: Credentials | None) -> zmq.Socket[bytes]
     return socket
 
 
-def _insist(endpoint: str, credentials: Credentials | None, deadline: float) -> int:
-    """A server's hanging up can overtake its reason, so ask a few times."""
-    for _ in range(HANG_UPS):
-        if (event := _handshake(endpoint, credentials, deadline)) != _HUNG_UP:
-            break
-    return event
+def _mechanism(endpoint: str, deadline: float) -> bytes | None:
+    """The kind of security that the server offers, or None if it does not greet."""
+    stream: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.STREAM)
+    with stream:
+        stream.set(zmq.LINGER, 0)
+        stream.set(zmq.IPV6, endpoints.is_ipv6(endpoint))
+        stream.connect(endpoint)
+        if not stream.poll(_milliseconds_until(deadline)):
+            return None
+        peer, heard = stream.recv_multipart()  # an empty message marks each end of a connection
+        with suppress(zmq.ZMQError):
+            stream.send_multipart([peer, _GREETING], zmq.NOBLOCK)
+        while stream.poll(_milliseconds_until(deadline)) and (more := stream.recv_multipart()[1]):
+            if len(heard := heard + more) >= _MECHANISM.stop:
+                return bytes(heard[_MECHANISM]).rstrip(b"\0")
+    return None
+
+
+def _milliseconds_until(deadline: float) -> int:
+    return max(0, round(1000 * (deadline - time.monotonic())))
 
 
 def _handshake(endpoint: str, credentials: Credentials | None, deadline: float) -> int:
@@ -85,7 +106,7 @@ def _handshake(endpoint: str, credentials: Credentials | None, deadline: float) 
     ):
         try:
             socket.connect(endpoint)
-            if not monitor.poll(max(0, round(1000 * (deadline - time.monotonic())))):
+            if not monitor.poll(_milliseconds_until(deadline)):
                 return _ABSENT
             return int(parse_monitor_message(monitor.recv_multipart())["event"])
         finally:

@@ -1,6 +1,7 @@
 import os
 import socket
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -77,6 +78,17 @@ def test_a_refused_worker_gets_nothing_and_says_why(bind, server, worker, reason
     ):
         bridge.work(running.endpoint, sphere, timeout=20, **worker)
     assert (optimizer.pending, optimizer.evaluations) == ((), 0)
+
+
+def test_leases_are_renewed_with_keys():
+    with (
+        serving(atlas(budget=1), lease=0.8, **SERVER) as server,
+        bridge.Client(server.endpoint, **WORKER) as holder,
+        bridge.Client(server.endpoint, **WORKER) as rival,
+    ):
+        assert len(holder.ask()) == 1
+        time.sleep(1.2)
+        assert len(rival.ask()) == 0
 
 
 def test_a_bare_socket_with_an_unlisted_key_gets_nothing_and_is_logged_once(caplog):
