@@ -95,14 +95,12 @@ def minimise_within(
         "fun": lambda z: -(levels + (slopes + 0.5 * bends @ z) @ z),
         "jac": lambda z: -(slopes + bends @ z),
     }
-    step = minimize(
-        lambda z: float((gradient + 0.5 * hessian @ z) @ z) / scale,
-        np.zeros(n),
-        jac=lambda z: (gradient + hessian @ z) / scale,
-        method="SLSQP",
-        constraints=inside,
-        options={"maxiter": 40, "ftol": 1e-14},
-    ).x
+    model: Any = {
+        "fun": lambda z: (gradient + 0.5 * hessian @ z) @ z / scale,
+        "jac": lambda z: (gradient + hessian @ z) / scale,
+        "options": {"maxiter": 40, "ftol": 1e-14},
+    }
+    step = minimize(x0=np.zeros(n), method="SLSQP", constraints=inside, **model).x
     return np.asarray(
         step / max(1.0, math.hypot(*step)) if np.isfinite(step).all() else np.zeros(n)
     )
