@@ -12,6 +12,7 @@ from benchmarks.pages import table
 from bridge.simulator import Simulator, SimulatorSpec
 
 ROUNDS = 21
+MEMORY = Path("/dev/shm")
 PROGRAMS = {
     "`echo`": ["echo", "{x}"],
     "`sh` running `awk`": ["sh", "-c", "awk 'BEGIN { print ARGV[1] ^ 2 }' $0", "{x}"],
@@ -19,33 +20,29 @@ PROGRAMS = {
 }
 
 
-def _bare(argv: list[str], folder: str | None = None) -> float:
-    return float(subprocess.run(argv, cwd=folder, capture_output=True, check=True).stdout)
+def _bare(argv: list[str]) -> float:
+    return float(subprocess.run(argv, capture_output=True, check=True).stdout)
 
 
-def _in_a_folder(argv: list[str]) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        return _bare(argv, folder)
-
-
-def _run(simulator: Simulator) -> None:
-    if (error := simulator(0, {"x": 1.5}).error) is not None:
-        raise RuntimeError(error)
+def _run(simulator: Simulator, scratch: Path) -> None:
+    before, tempfile.tempdir = tempfile.tempdir, str(scratch)
+    try:
+        if (error := simulator(0, {"x": 1.5}).error) is not None:
+            raise RuntimeError(error)
+    finally:
+        tempfile.tempdir = before
 
 
 def report(folder: Path, length: float) -> str:
+    places = {"on disk": folder} | ({"in memory": MEMORY} if MEMORY.is_dir() else {})
     rows = []
     for label, (program, *arguments) in PROGRAMS.items():
         command = [shutil.which(program) or program, *arguments]
-        argv = [word.replace("{x}", "1.5") for word in command]
-        steps = {
-            "bare": partial(_bare, argv),
-            "folder": partial(_in_a_folder, argv),
-            "runner": partial(_run, Simulator(SimulatorSpec(command=command), folder)),
-        }
-        cost = seconds_each(steps, round(ROUNDS * length))
-        ratio = cost["runner"] / cost["bare"]
-        times = (f"{seconds * 1e6:,.0f}" for seconds in cost.values())
-        rows.append([label, *times, f"{ratio:.2f}, {verdict(ratio <= 1.5)}"])
-    header = ["Program", "Bare, µs", "Bare in a new folder, µs", "Runner, µs"]
-    return table([*header, "Runner over bare (target: at most 1.5)"], rows)
+        simulator = Simulator(SimulatorSpec(command=command), folder)
+        steps = {"bare": partial(_bare, [word.replace("{x}", "1.5") for word in command])}
+        steps |= {place: partial(_run, simulator, scratch) for place, scratch in places.items()}
+        bare, *costs = seconds_each(steps, round(ROUNDS * length)).values()
+        ratios = (f"{cost / bare:.2f}, {verdict(cost <= 1.5 * bare)}" for cost in costs)
+        rows.append([label, f"{bare * 1e6:,.0f}", "at most 1.5", *ratios])
+    columns = (f"Runner over bare, folder {place}" for place in places)
+    return table(["Program", "Bare, µs", "Target", *columns], rows)
