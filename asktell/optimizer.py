@@ -4,6 +4,7 @@ import math
 import os
 import secrets
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -16,6 +17,8 @@ from numpy.typing import ArrayLike
 from asktell import inputs
 from asktell.algorithm import Algorithm, Evaluated
 from asktell.basins import Candidates
+from asktell.earlier import from_study
+from asktell.feasibility import NONE_FEASIBLE
 from asktell.ledger import Ledger, Results, point_keys
 from asktell.scheduler import Scheduler
 from asktell.space import Space, SpaceLike
@@ -153,11 +156,28 @@ class Optimizer(Algorithm):
                 raise
         self._commit()
 
+    def add_from(self, other: "Optimizer") -> None:
+        """`add` another study's results, matching parameters by name.
+
+        Those outside this study's bounds are left out, and a warning says which.
+        """
+        if not isinstance(other, Optimizer):
+            raise ValueError(f"add_from needs a study, such as load(path), got {other!r:.80}")
+        earlier = from_study(other.history, other.space, self.space)
+        self.add(earlier.x, earlier.values, earlier.constraints)
+        if earlier.remarks:
+            warnings.warn("; ".join(earlier.remarks), stacklevel=2)
+
     def optima(self, within: float | None = None) -> list[Optimum]:
-        """One feasible entry a basin, best first; `within` keeps those that close to the best."""
+        """One feasible entry a basin, best first; `within` keeps those that close to the best.
+
+        If every result breaks a constraint, the list is empty and a warning says so.
+        """
         reach = math.inf if within is None else inputs.distance("within", within)
         ledger = self._ledger
         if ledger.best is None:
+            if ledger.constraints.shape[1]:
+                warnings.warn(f"{NONE_FEASIBLE}: every result breaks a constraint", stacklevel=2)
             return []
         unseen = self._scheduler.unseen()
         unseen = unseen[np.argsort(ledger.costs[unseen], kind="stable")[:MOST_UNSEEN]]

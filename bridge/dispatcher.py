@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import asktell
+from asktell.feasibility import why_no_optima
 from bridge import protocol
 from bridge.leases import MAX_TRIES, Leases
 from bridge.protocol import Result
@@ -121,6 +122,8 @@ class Dispatcher:
             case protocol.Status():
                 return self._ok(**asdict(self.progress(now)))
             case protocol.Optima():
+                if self._optimizer.best is None:
+                    return self._ok(optima=[], note=why_no_optima(self._optimizer.history))
                 return self._ok(optima=self._list_optima(request.within))
         return self._hello()
 

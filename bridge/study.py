@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -9,8 +10,11 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 import asktell
+from asktell.earlier import Earlier
 from asktell.space import Space
+from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec
+from bridge.sources import read_earlier, require_constraints
 from bridge.text import read_text, require_utf8, suggest
 
 MAX_BYTES = 2**20
@@ -47,6 +51,7 @@ class _File(_Table):
     maximize: bool = False
     noisy: bool = False
     store: str | None = Field(default=None, min_length=1)
+    start_from: str | None = Field(default=None, min_length=1)
     parameters: dict[str, Any] = Field(min_length=1)
     options: dict[str, Any] = {}
     simulator: dict[str, Any] | None = None
@@ -66,9 +71,40 @@ class Study:
     noisy: bool
     options: dict[str, Any]
     simulator: SimulatorSpec | None
+    start_from: Path | None = None
+
+    @property
+    def constraints(self) -> int:
+        """How many constraints the simulator reports."""
+        spec = self.simulator
+        return max(len(spec.constraints), len(spec.dakota) - 1) if spec else 0
 
     def open(self) -> asktell.Optimizer:
-        """The optimiser with its store, which is created or resumed."""
+        """The optimiser with its store, which is created or resumed.
+
+        `start_from` is read only until the study has added results, so it can be deleted then.
+        """
+        # Read first, so that a wrong file leaves no study behind.
+        earlier = self._earlier() if self.start_from and not self.store.exists() else None
+        optimizer = self._create()
+        try:
+            if self.start_from and not optimizer.history.added.any():
+                earlier = earlier or self._earlier()
+                optimizer.add(earlier.x, earlier.values, earlier.constraints)
+                for remark in earlier.remarks:
+                    warnings.warn(f"{self.start_from}: {remark}", stacklevel=2)
+        except BaseException:
+            optimizer.close()
+            raise
+        return optimizer
+
+    def _earlier(self) -> Earlier:
+        assert self.start_from
+        earlier = read_earlier(self.start_from, Space(self.parameters), Layout())
+        require_constraints(self.start_from, earlier.values, earlier.constraints, self.constraints)
+        return earlier
+
+    def _create(self) -> asktell.Optimizer:
         return asktell.create(
             self.algorithm,
             self.parameters,
@@ -135,9 +171,13 @@ def _study(file: _File, path: Path) -> Study:
     simulator = None
     if file.simulator is not None:
         simulator = _validate(SimulatorSpec, file.simulator, "[simulator] ")
+    store = path.parent / (file.store or f"{path.stem}.study")
+    start_from = path.parent / file.start_from if file.start_from else None
+    if start_from and start_from.resolve() == store.resolve():
+        raise ValueError('start_from is this study\'s own file; give "store" a new name')
     return Study(
         base=path.parent.absolute(),
-        store=path.parent / (file.store or f"{path.stem}.study"),
+        store=store,
         algorithm=algorithm,
         parameters=parameters,
         budget=file.budget,
@@ -146,6 +186,7 @@ def _study(file: _File, path: Path) -> Study:
         noisy=file.noisy,
         options=file.options,
         simulator=simulator,
+        start_from=start_from,
     )
 
 

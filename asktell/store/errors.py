@@ -9,5 +9,9 @@ class MissingStoreError(StoreError, FileNotFoundError):
     """There is no file to read."""
 
 
+class StoreLocked(StoreError):
+    """Another writer has the file open."""
+
+
 class ResumeWarning(UserWarning):
     """A study resumed with all its results, but not on the exact path that it was on."""

@@ -5,7 +5,7 @@ import sqlite3
 from contextlib import suppress
 from pathlib import Path
 
-from asktell.store.errors import StoreError
+from asktell.store.errors import StoreError, StoreLocked
 
 ATTEMPTS = 5
 
@@ -31,7 +31,7 @@ class WriterLock:
                     raise StoreError(f'cannot lock "{study}" for writing: {error}') from None
                 if attempt == 0:
                     gc.collect()  # the holder may be an optimiser that nothing refers to
-        raise StoreError(
+        raise StoreLocked(
             f'"{study}" is locked: another writer has it open. Stop that run, or close() its '
             "optimiser. Reading it with load, status or optima works meanwhile."
         )

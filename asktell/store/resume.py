@@ -97,7 +97,8 @@ def _refuse_another_study(
         if there.get(label) != fact:
             raise StoreError(
                 f'"{path}" holds another study: {label} is {there.get(label)!r} there and '
-                f"{fact!r} here. Change it back, or name a new file."
+                f"{fact!r} here. Change it back, or name a new file, which can start from this "
+                "one's results (start_from in study.toml, add_from in Python)."
             )
 
 

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from bridge.cli import algorithms, keygen, results, run, serve, work
+from bridge.cli import algorithms, data, keygen, results, run, serve, work
 from bridge.cli.text import complain
 
 __all__ = ["main"]
@@ -27,6 +27,10 @@ app.command()(serve.serve)
 app.command()(work.work)
 app.command()(results.status)
 app.command()(results.optima)
+app.command()(data.ask)
+app.command()(data.tell)
+app.command("import")(data.import_)
+app.command()(data.export)
 app.command()(algorithms.algorithms)
 app.command()(keygen.keygen)
 app.command(hidden=True)(run.local_worker)

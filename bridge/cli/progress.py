@@ -56,7 +56,7 @@ class Display:
         facts = {
             "evaluations": share(progress.evaluations, progress.budget),
             "best": number(progress.best),
-            "optima": str(self._count_optima(progress.evaluations)),
+            "optima": str(0 if progress.best is None else self._count_optima(progress.evaluations)),
             "failures": str(progress.failures),
             "workers": str(progress.workers),
         }

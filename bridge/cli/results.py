@@ -1,30 +1,49 @@
 """`asktell status` and `asktell optima`: read a study file, also while it is being written."""
 
 import json
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bridge.cli.text import number, share
+from bridge.cli.text import number, say, share
 
 if TYPE_CHECKING:
-    from asktell import Optimizer
+    from asktell import Optimizer, Optimum
 
 Store = Annotated[
     Path, typer.Argument(metavar="STORE", help="A study file, or the study.toml that names it.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+Within = Annotated[
+    float | None, typer.Option(metavar="VALUE", help="Keep optima this close in value to the best.")
+]
 
 
 def _load(store: Path) -> "Optimizer":
+    """A copy of the study in memory. A study.toml that has raised the budget counts."""
     import asktell
 
-    if store.suffix.lower() == ".toml":
-        from bridge.study import read_study
+    if store.suffix.lower() != ".toml":
+        return asktell.load(store)
+    from bridge.study import read_study
 
-        store = read_study(store).store
-    return asktell.load(store)
+    study = read_study(store)
+    optimizer = asktell.load(study.store)
+    if study.budget and optimizer.budget is not None:
+        optimizer.budget = max(study.budget, optimizer.budget)
+    return optimizer
+
+
+def optima_for_export(optimizer: "Optimizer", within: float | None) -> "list[Optimum]":
+    """The optima; if there are none, standard error says why."""
+    from asktell.feasibility import why_no_optima
+
+    if optimizer.best:
+        return optimizer.optima(within)
+    say(f"No optima: {why_no_optima(optimizer.history)}.")
+    return []
 
 
 def last_error(optimizer: "Optimizer") -> str | None:
@@ -37,6 +56,7 @@ def last_error(optimizer: "Optimizer") -> str | None:
 
 def status(store: Store, as_json: AsJson = False) -> None:
     """Show how far a study has come."""
+    from asktell.feasibility import why_no_optima
     from bridge.cli.tables import print_table
 
     optimizer = _load(store)
@@ -49,7 +69,7 @@ def status(store: Store, as_json: AsJson = False) -> None:
         "failures": optimizer.failures,
         "pending": len(optimizer.pending),
         "best": None if best is None else best.value,
-        "optima": len(optimizer.optima()),
+        "optima": len(optimizer.optima()) if best else 0,
         "done": optimizer.done,
         "stop_reason": optimizer.stop_reason,
         "last_error": last_error(optimizer),
@@ -63,36 +83,21 @@ def status(store: Store, as_json: AsJson = False) -> None:
         "evaluations": share(optimizer.evaluations, optimizer.budget),
         "failures": facts["failures"],
         "pending": facts["pending"],
-        "best": number(None if best is None else best.value),
+        "best": number(best.value) if best else f"none: {why_no_optima(optimizer.history)}",
         "optima": facts["optima"],
         "last error": facts["last_error"],
     }
     print_table(("", ""), [(key, str(fact)) for key, fact in rows.items() if fact is not None])
 
 
-def optima(
-    store: Store,
-    within: Annotated[
-        float | None,
-        typer.Option(metavar="VALUE", help="Keep those this close in value to the best."),
-    ] = None,
-    as_json: AsJson = False,
-) -> None:
+def optima(store: Store, within: Within = None, as_json: AsJson = False) -> None:
     """List a study's distinct optima, best first."""
     from bridge.cli.tables import print_optima
+    from bridge.sheets import writing
 
     optimizer = _load(store)
-    found = optimizer.optima(within=within)
-    if not as_json:
-        print_optima(optimizer, found)
-        return
-    entries = [
-        {
-            "x": each.x.tolist(),
-            "params": each.params,
-            "value": each.value,
-            "converged": each.converged,
-        }
-        for each in found
-    ]
-    print(json.dumps(entries, indent=2))
+    if as_json:
+        found = optima_for_export(optimizer, within)
+        writing.optima(optimizer.space.names, found).write_json(sys.stdout)
+    else:
+        print_optima(optimizer, optimizer.optima(within) if optimizer.best else [])

@@ -68,6 +68,8 @@ def announce(optimizer: Optimizer, store: Path) -> None:
     count = share(optimizer.evaluations, optimizer.budget)
     verb = "Resuming" if optimizer.evaluations or optimizer.pending else "Starting"
     say(f"{verb} {optimizer.name} at {count} evaluations, saving to {store}")
+    if added := int(optimizer.history.added.sum()):
+        say(f"Earlier results in the study, which use no budget: {added}")
 
 
 def conclude(optimizer: Optimizer, store: Path, stopped_by: int | None = None) -> None:
@@ -83,7 +85,7 @@ def conclude(optimizer: Optimizer, store: Path, stopped_by: int | None = None) -
     say(f"Done at {count}: {optimizer.stop_reason}")
     if error:
         say(f"{optimizer.failures} failed. The last error: {error}")
-    optima = optimizer.optima()
+    optima = optimizer.optima() if optimizer.best else []
     print_optima(optimizer, optima[:MOST_ROWS])
     if len(optima) > MOST_ROWS:
         say(f"For all {len(optima)} optima: asktell optima {shlex.quote(str(store))}")

@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from asktell import Optimizer, Optimum
+from asktell.feasibility import why_no_optima
 from bridge.cli.text import number, printable
 
 UNLIMITED = 100_000  # columns: a file or a pipe gets each row on one line
@@ -46,7 +47,7 @@ def _digits(low: float, high: float) -> int:
 def print_optima(optimizer: Optimizer, optima: Sequence[Optimum]) -> None:
     """One row an optimum: a column for each parameter, or one for all if they do not fit."""
     if not optima:
-        print("No optima: no evaluation has given a feasible value.")
+        print(f"No optima: {why_no_optima(optimizer.history)}.")
         return
     space = optimizer.space
     digits = dict(zip(space.names, map(_digits, space.low, space.high), strict=True))

@@ -1,0 +1,216 @@
+"""`asktell ask`, `tell`, `import` and `export`: CSV in and out, with no server."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TextIO
+
+import typer
+
+from bridge.cli.results import AsJson, Store, Within, _load, optima_for_export
+from bridge.cli.text import say, share
+
+if TYPE_CHECKING:
+    from asktell import Optimizer
+    from bridge.sheets.writing import Table
+
+MOST_ASKED = 100_000
+WAIT_SECONDS = 20.0
+
+
+class Mark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+_MARKS = {None: None, Mark.POINT: ".", Mark.COMMA: ","}
+
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
+]
+Decimal = Annotated[Mark | None, typer.Option(help="The CSV file's decimal mark.")]
+Value = Annotated[
+    str | None, typer.Option(metavar="HEADING", help='The column of values, if not "value".')
+]
+Constraints = Annotated[
+    list[str] | None,
+    typer.Option("--constraint", metavar="HEADING", help="A constraint's column; repeatable."),
+]
+Wait = Annotated[
+    float, typer.Option(metavar="SECONDS", min=0, help="How long to wait for another writer.")
+]
+
+
+def ask(
+    store: Store,
+    count: Annotated[
+        int | None,
+        typer.Option("-n", metavar="N", min=1, max=MOST_ASKED, help="How many; 1 by default."),
+    ] = None,
+    pending: Annotated[
+        bool, typer.Option("--pending", help="Write those still waiting for a result instead.")
+    ] = False,
+    output: Output = None,
+    as_json: AsJson = False,
+    decimal: Decimal = None,
+    wait: Wait = WAIT_SECONDS,
+) -> None:
+    """Write new candidates as CSV, to be filled in and given to `tell`."""
+    from asktell.printing import counted
+    from bridge.cli.stores import Target
+    from bridge.sheets import writing
+
+    target = Target(store)
+    if output and output.is_file():
+        raise ValueError(f"{output}: exists, and may hold results; name another file")
+    with _opened(output) as file:  # first, so that a wrong path costs no candidates
+        if pending:
+            optimizer = _load(store)
+            batch = optimizer.candidates(optimizer.pending[:count])
+        else:
+            with target.open(wait) as optimizer:
+                batch = optimizer.ask(count or 1)
+        table = writing.candidates(target.space.names, batch, target.constraints(optimizer))
+        _write(table, file, output, as_json, decimal)
+    say(f"Wrote {counted(len(batch), 'candidate')}. {_state(optimizer)}")
+    if not pending and len(batch) < (count or 1) and not optimizer.done:
+        spent = optimizer.evaluations + len(optimizer.pending) == optimizer.budget
+        reason = "the whole budget is handed out" if spent else "the search needs their results"
+        say(f"No more until the pending ones are told: {reason}. --pending writes them again.")
+
+
+def tell(
+    store: Store,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="CSV with id and value; - is standard input.")
+    ],
+    value: Value = None,
+    constraints: Constraints = None,
+    decimal: Decimal = None,
+    wait: Wait = WAIT_SECONDS,
+) -> None:
+    """Give results for candidates from `ask`. Rows with no value stay pending."""
+    from asktell.printing import counted
+    from bridge.cli.stores import Target
+    from bridge.sheets.reading import Layout, Results
+    from bridge.sources import require_constraints
+
+    target = Target(store)
+    if not target.file.exists():
+        raise ValueError(f"{target.file}: does not exist yet; ask first, or import earlier runs")
+    layout = Layout(value, constraints or (), _MARKS[decimal])
+    results = Results(file, target.space, layout, keyed=True)
+    with target.open(wait) as optimizer:
+        ids, notes = results.ids(optimizer), results.notes()
+        count = target.constraints(optimizer)
+        require_constraints(results.name, results.values, results.constraints, count)
+        before, failures = optimizer.evaluations, optimizer.failures
+        try:
+            with optimizer.transaction():
+                optimizer.tell(ids, results.values, results.constraints, notes=notes)
+        except ValueError as error:
+            raise ValueError(f"{results.name}: {error}") from None
+    told = optimizer.evaluations - before
+    for remark in results.unread():
+        say(f"{results.name}: {remark}")
+    counts = {
+        "of them failed": optimizer.failures - failures,
+        "told before": len(ids) - told,
+        "left blank": len(results.blank),
+    }
+    details = "".join(f", {count} {what}" for what, count in counts.items() if count)
+    say(f"Told {counted(told, 'result')}{details}. {_state(optimizer)}")
+
+
+def import_(
+    store: Store,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="CSV or another study; - is standard input.")
+    ],
+    value: Value = None,
+    constraints: Constraints = None,
+    decimal: Decimal = None,
+    wait: Wait = WAIT_SECONDS,
+) -> None:
+    """Add earlier runs from a CSV file or another study. They use no budget."""
+    from asktell.printing import counted
+    from bridge.cli.stores import Target
+    from bridge.sheets.reading import Layout
+    from bridge.sources import read_earlier, require_constraints
+
+    target = Target(store)
+    layout = Layout(value, constraints or (), _MARKS[decimal])
+    source = Target(file).file if file.suffix.lower() == ".toml" else file
+    earlier = read_earlier(source, target.space, layout)
+    require_constraints(file, earlier.values, earlier.constraints, target.constraints())
+    with target.open(wait) as optimizer:
+        require_constraints(
+            file, earlier.values, earlier.constraints, target.constraints(optimizer)
+        )
+        before = len(optimizer.history)
+        optimizer.add(earlier.x, earlier.values, earlier.constraints)
+    for remark in earlier.remarks:
+        say(f"{file}: {remark}")
+    added = len(optimizer.history) - before
+    known = len(earlier.values) - added
+    say(f"Imported {counted(added, 'result')}" + f"; {known} already in the study" * (known > 0))
+
+
+def export(
+    store: Store,
+    optima: Annotated[bool, typer.Option("--optima", help="The optima, not the history.")] = False,
+    within: Within = None,
+    output: Output = None,
+    as_json: AsJson = False,
+    decimal: Decimal = None,
+) -> None:
+    """Write a study's history or optima as CSV or JSON, with every digit."""
+    from bridge.sheets import writing
+    from bridge.sources import is_study_file
+
+    if within is not None and not optima:
+        raise ValueError("--within needs --optima")
+    if output and (is_study_file(output) or output.suffix.lower() == ".toml"):
+        raise ValueError(f"{output}: an export would replace a study; name another file")
+    optimizer = _load(store)
+    if optima:
+        table = writing.optima(optimizer.space.names, optima_for_export(optimizer, within))
+    else:
+        table = writing.history(optimizer)
+    with _opened(output) as file:
+        _write(table, file, output, as_json, decimal)
+
+
+@contextmanager
+def _opened(output: Path | None) -> Iterator[TextIO]:
+    """Standard output, or a file that is removed again if it cannot be finished."""
+    if output is None:
+        yield sys.stdout
+        return
+    file = output.open("w", encoding="utf-8", newline="")
+    try:
+        with file:
+            yield file
+    except BaseException:
+        if output.is_file() and not output.is_symlink():
+            output.unlink()
+        raise
+
+
+def _write(
+    table: "Table", file: TextIO, output: Path | None, as_json: bool, decimal: Mark | None
+) -> None:
+    if as_json or (output and output.suffix.lower() == ".json"):
+        table.write_json(file)
+    else:
+        table.write_csv(file, _MARKS[decimal])
+
+
+def _state(optimizer: "Optimizer") -> str:
+    count = f"{share(optimizer.evaluations, optimizer.budget)} evaluations"
+    if optimizer.done:
+        return f"Done at {count}: {optimizer.stop_reason}."
+    return f"The study has {count}, and {len(optimizer.pending)} pending."

@@ -1,0 +1,135 @@
+"""The results in a CSV file: of earlier runs for `import`, and of candidates for `tell`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from asktell import Note, Optimizer
+from asktell.earlier import Earlier, assumed, left_out
+from asktell.space import Space
+from bridge.sheets.headings import RECORDS, Headings
+from bridge.sheets.numbers import FAILED, Numbers, is_failure
+from bridge.sheets.sheet import Sheet, folded
+from bridge.untrusted import printable
+
+_VALUE_ADVICE = f'; write "{FAILED}" for a failed evaluation, and nothing for one not yet made'
+_CONSTRAINT = re.compile(r"(?:asktell )*constraint ?(\d{0,4})")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the user says of a file: the headings of its results, and its decimal mark."""
+
+    value: str | None = None
+    constraints: Sequence[str] = ()
+    mark: str | None = None
+
+
+class Results:
+    """The rows of a file that have a result. `keyed` rows go by id, and the rest by parameters."""
+
+    def __init__(self, path: Path, space: Space, layout: Layout, *, keyed: bool) -> None:
+        self._space, self._own = space, Headings(space.names)
+        value = layout.value or self._own("value")
+        keys = [self._own("id")] if keyed else []
+        self._sheet = sheet = Sheet(path, [*keys, *space.names, value, *layout.constraints])
+        self._keys = [sheet.require(key) for key in keys]
+        self._parameters = {
+            position: column
+            for position, (name, kind) in enumerate(space.parameters.items())
+            if (column := (sheet.column if keyed or kind.low == kind.high else sheet.require)(name))
+            is not None
+        }
+        self._value = sheet.require(value, "" if layout.value else "; name it with --value")
+        limits = [sheet.require(name) for name in layout.constraints] or self._find_constraints()
+        self._used = [*self._keys, *self._parameters.values(), self._value, *limits]
+        for column in {column for column in self._used if self._used.count(column) > 1}:
+            raise sheet.fault(sheet.header_row, column, "one column cannot serve two purposes")
+        self.rows = [row for row, cells in sheet.rows.items() if cells[self._value]]
+        self.blank = [
+            row
+            for row, cells in sheet.rows.items()
+            if not cells[self._value] and any(cells[column] for column in self._used)
+        ]
+        self._numbers = Numbers(sheet, list(sheet.rows), self._used, layout.mark)
+        self.values = np.full(len(self.rows), np.nan)
+        self.constraints = np.full((len(self.rows), len(limits)), np.nan)
+        for index, row in enumerate(self.rows):
+            if not any(is_failure(sheet.rows[row][column]) for column in (self._value, *limits)):
+                self.values[index] = self._numbers.read(row, self._value, _VALUE_ADVICE)
+                self.constraints[index] = [self._numbers.read(row, column) for column in limits]
+
+    @property
+    def name(self) -> str:
+        return self._sheet.name
+
+    def earlier(self) -> Earlier:
+        """The rows as points to add, less those outside the space."""
+        space, remarks = self._space, self.unread()
+        x = np.tile(space.low, (len(self.rows), 1))
+        for position, name in enumerate(space.names):
+            if (column := self._parameters.get(position)) is None:
+                remarks.append(assumed(name, space.parameters[name].low))
+            else:
+                x[:, position] = [self._numbers.read(row, column) for row in self.rows]
+        if self.blank:
+            remarks.append(left_out(self.blank, "row", "with no value"))
+        rows = np.array(self.rows, np.intp)
+        return Earlier(x, self.values, self.constraints, rows, "row", tuple(remarks)).inside(space)
+
+    def ids(self, optimizer: Optimizer) -> list[int]:
+        """Each row's id, having checked that the row shows that candidate's parameters."""
+        ids, (key,) = [], self._keys
+        for row in self.rows:
+            number = self._numbers.read(row, key)
+            try:
+                (x,) = optimizer.candidates(int(number) if number.is_integer() else number).x
+            except ValueError as error:
+                raise self._sheet.fault(row, key, str(error)) from None
+            for position, column in self._parameters.items():
+                cell = self._sheet.rows[row][column]
+                if cell and not self._numbers.could_be(row, column, x[position]):
+                    raise self._sheet.fault(
+                        row,
+                        column,
+                        f"id {int(number)} has {x[position]} here, not {cell}. Is the file another "
+                        "study's, or sorted in part? For other settings than asked, use import",
+                    )
+            ids.append(int(number))
+        return ids
+
+    def notes(self) -> list[Note | None]:
+        """Why each failed row failed, where an `error` column says."""
+        column = self._sheet.column(self._own("error"))
+        cells = ("" if column is None else self._sheet.rows[row][column] for row in self.rows)
+        return [
+            Note(error=printable(cell)) if cell and np.isnan(value) else None
+            for cell, value in zip(cells, self.values, strict=True)
+        ]
+
+    def unread(self) -> list[str]:
+        """A remark on the columns that were passed over, if any is not asktell's own."""
+        own = {self._own(word) for word in ("id", "rank", "converged", *RECORDS)}
+        headings = [
+            f'"{heading}"'
+            for column, heading in enumerate(self._sheet.header)
+            if heading and column not in self._used and heading not in own
+        ]
+        return [f"columns not read: {', '.join(headings):.300}"] if headings else []
+
+    def _find_constraints(self) -> list[int]:
+        sheet = self._sheet
+        found: dict[int, int] = {}
+        for column, heading in enumerate(sheet.header):
+            match = _CONSTRAINT.fullmatch(folded(heading))
+            if not match or column in (*self._parameters.values(), self._value):
+                continue
+            if found.setdefault(int(match[1] or 1), column) != column:
+                raise sheet.fault(sheet.header_row, column, "this constraint has two columns")
+        if sorted(found) != list(range(1, len(found) + 1)):
+            problem = "constraints are numbered from 1, with no gaps"
+            raise sheet.fault(sheet.header_row, found[max(found)], problem)
+        return [found[number] for number in sorted(found)]

@@ -1,0 +1,123 @@
+"""Candidates, history and optima as records for JSON, and as rows for CSV."""
+
+import csv
+import json
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from typing import Any, NamedTuple, TextIO
+
+from asktell import Batch, Note, Optimizer, Optimum
+from bridge.sheets.headings import RECORDS, Headings
+from bridge.sheets.numbers import FAILED
+from bridge.untrusted import spreadsheet_cell
+
+Record = dict[str, Any]
+
+
+class Table(NamedTuple):
+    """The same entries in two forms, of which only the one that is written gets built."""
+
+    records: Iterable[Record]
+    header: Sequence[str]
+    rows: Iterable[Sequence[object]]
+
+    def write_json(self, file: TextIO) -> None:
+        file.write("[")
+        for index, record in enumerate(self.records):
+            file.write(f"{',' if index else ''}\n  {json.dumps(record)}")
+        file.write("\n]\n")
+
+    def write_csv(self, file: TextIO, mark: str | None) -> None:
+        """With a decimal comma as `mark`, cells are separated by semicolons."""
+        writer = csv.writer(file, delimiter=";" if mark == "," else ",", lineterminator="\n")
+        writer.writerow(map(spreadsheet_cell, self.header))
+        writer.writerows([_cell(entry, mark or ".") for entry in row] for row in self.rows)
+
+
+def candidates(names: Sequence[str], batch: Batch, constraints: int) -> Table:
+    """With empty columns for the results."""
+    own = Headings(names)
+    entries = list(zip(batch.ids.tolist(), batch.x.tolist(), batch.params, strict=True))
+    return Table(
+        ({"id": id_, "x": x, "params": params} for id_, x, params in entries),
+        [own("id"), *names, own("value"), *own.constraints(constraints)],
+        ([id_, *params.values(), *[None] * (1 + constraints)] for id_, _, params in entries),
+    )
+
+
+def optima(names: Sequence[str], found: Sequence[Optimum]) -> Table:
+    own = Headings(names)
+    return Table(
+        (
+            {"x": o.x.tolist(), "params": o.params, "value": o.value, "converged": o.converged}
+            for o in found
+        ),
+        [own("rank"), *names, own("value"), own("converged")],
+        ([rank, *o.params.values(), o.value, o.converged] for rank, o in enumerate(found, start=1)),
+    )
+
+
+def history(optimizer: Optimizer) -> Table:
+    past, space = optimizer.history, optimizer.space
+    own = Headings(space.names)
+    extras = list(dict.fromkeys(key for note in past.notes.values() for key in note.info or ()))
+
+    def records() -> Iterator[Record]:
+        for row, id_ in enumerate(past.ids.tolist()):
+            note = past.notes.get(id_) or Note()
+            yield {
+                "id": id_,
+                "x": past.x[row].tolist(),
+                "params": space.params(past.x[row]),
+                "value": _finite(float(past.values[row])),
+                "constraints": _finite(past.constraints[row].tolist()),
+                "feasible": bool(past.feasible[row]),
+                "added": bool(past.added[row]),
+                "error": note.error,
+                "worker": note.worker,
+                "seconds": note.seconds,
+                "asked_at": _time(past.asked_at[row]),
+                "told_at": _time(past.told_at[row]),
+                "info": _finite(note.info or {}),
+            }
+
+    def cells(record: Record) -> list[object]:
+        return [
+            record["id"],
+            *record["params"].values(),
+            FAILED if record["value"] is None else record["value"],
+            *record["constraints"],
+            *(record[word] for word in RECORDS),
+            *map(record["info"].get, extras),
+        ]
+
+    results = own("value"), *own.constraints(past.constraints.shape[1])
+    rest = map(own, (*RECORDS, *(f"info.{key}" for key in extras)))
+    return Table(records(), [own("id"), *space.names, *results, *rest], map(cells, records()))
+
+
+def _finite(entry: Any) -> Any:
+    """With None for the numbers that JSON lacks."""
+    if isinstance(entry, dict):
+        return {key: _finite(item) for key, item in entry.items()}
+    if isinstance(entry, list):
+        return [_finite(item) for item in entry]
+    return None if isinstance(entry, float) and not math.isfinite(entry) else entry
+
+
+def _time(seconds: float) -> str:
+    return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")
+
+
+def _cell(entry: object, mark: str) -> str:
+    if isinstance(entry, float):
+        text = repr(entry)
+        if text[-4:-3] == "." and "e" not in text:
+            text += "0"  # 1.234 could be taken for 1234 with a thousands separator
+        return text.replace(".", mark)
+    if isinstance(entry, str):
+        return spreadsheet_cell(entry)
+    if isinstance(entry, dict | list):
+        return spreadsheet_cell(json.dumps(entry))
+    return "" if entry is None else str(entry).lower()
