@@ -11,8 +11,8 @@ from pathlib import Path
 import typer
 
 from asktell import Optimizer
+from asktell.progress import Display
 from bridge.cli.pool import Pool
-from bridge.cli.progress import Display
 from bridge.cli.results import last_error
 from bridge.cli.tables import print_optima
 from bridge.cli.text import say, share
@@ -38,7 +38,7 @@ def conduct(optimizer: Optimizer, server: Server, pool: Pool | None = None) -> i
             if received:
                 pool.dismiss()
             pool.tend(progress)
-        display.update(progress)
+        display.update(progress.workers, idle=not progress.pending)
 
     _allow_many_workers()
     with ExitStack() as stack:
