@@ -44,6 +44,19 @@ def test_atlas_is_the_default_and_keeps_every_worker_busy():
     assert (optimizer.name, optimizer.evaluations, optimizer.failures) == ("atlas", 100, 0)
 
 
+@pytest.mark.parametrize("limits", [lambda x: x[0], lambda x: [x[0], -1], lambda x: x - [0, 9]])
+def test_f_may_return_constraints_with_its_value(limits):
+    def f(x):
+        return None if x[1] > 5 else (himmelblau(x), limits(x))
+
+    with ThreadPoolExecutor(2) as pool:
+        for executor in (None, pool):
+            optimizer = optimize(f, executor=executor)
+            history = optimizer.history
+            assert (history.feasible == (history.x <= [0, 5]).all(axis=1)).all()
+            assert max(optimum.x[0] for optimum in optimizer.optima()) <= 0
+
+
 def test_an_exception_is_a_failure_with_its_message_kept():
     optimizer = optimize(fragile)
     assert_sound(optimizer)
@@ -86,6 +99,9 @@ def test_a_broken_pool_leaves_its_points_pending(tmp_path):
     [
         (himmelblau, {"budget": None}, "needs a budget"),
         (himmelblau, {"workers": 4}, "needs an executor"),
+        (himmelblau, {"executor": ThreadPoolExecutor}, "executor must be"),
+        (himmelblau, {"constraints": sum}, "have f return"),
+        (lambda x: (1.0, 2.0, 3.0), {}, "f must return"),
         ("himmelblau", {}, "must be a function"),
         (lambda x: "1.0", {}, "must be numbers"),
     ],

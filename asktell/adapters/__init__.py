@@ -1,0 +1,1 @@
+"""asktell inside other tools. Each adapter needs the extra of its own name."""

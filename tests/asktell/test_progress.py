@@ -1,0 +1,60 @@
+"""Progress in a log, on a terminal and in a notebook."""
+
+import re
+
+from jupyter_client.manager import KernelManager
+
+import asktell
+from tests.asktell.driving import BOX, assert_same_study, himmelblau
+
+
+def optimize(**arguments):
+    return asktell.optimize(himmelblau, BOX, budget=300, seed=1, **arguments)
+
+
+def last_line(optimizer):
+    best, optima = optimizer.best.value, len(optimizer.optima())
+    return f"evaluations 300/300, best {best:.7g}, optima {optima}, failures 0"
+
+
+def test_a_log_gets_a_few_plain_lines_and_the_search_is_the_same(capsys, monkeypatch):
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    quiet = optimize()
+    assert capsys.readouterr() == ("", "")
+    assert_same_study(optimize(progress=True), quiet)
+    out, err = capsys.readouterr()
+    lines = err.splitlines()
+    assert not out
+    assert len(lines) < 15
+    assert lines[0] == "evaluations 0/300, best none, optima 0, failures 0, time left unknown"
+    assert lines[-1] == last_line(quiet)
+
+
+def test_a_terminal_gets_a_panel_and_its_cursor_back(capsys, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    optimizer = optimize(progress=True)
+    err = capsys.readouterr().err
+    assert re.findall(r"\x1b\[\?25(.)", err) == ["l", "h"]
+    assert "time left" in err
+    assert err.endswith(last_line(optimizer) + "\n")
+
+
+def test_a_notebook_gets_one_output_that_is_updated(tmp_path, monkeypatch):
+    for name in ("IPYTHONDIR", "JUPYTER_RUNTIME_DIR"):
+        monkeypatch.setenv(name, str(tmp_path))
+    code = "import asktell; asktell.optimize(sum, [(0, 1)], budget=50, progress=True);"
+    kernel, messages = KernelManager(ip="127.0.0.1"), []
+    kernel.start_kernel()
+    client = kernel.blocking_client()
+    try:
+        client.start_channels()
+        client.wait_for_ready(120)
+        reply = client.execute_interactive(code, output_hook=messages.append, timeout=120)
+    finally:
+        client.stop_channels()
+        kernel.shutdown_kernel(now=True)
+    assert reply["content"]["status"] == "ok"
+    shown = [message for message in messages if "data" in message["content"]]
+    assert [message["msg_type"] for message in shown].count("display_data") == 1
+    assert '<progress value="50" max="50">' in shown[-1]["content"]["data"]["text/html"]
