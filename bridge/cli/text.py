@@ -26,9 +26,3 @@ def number(value: float | None, digits: int = 7) -> str:
 
 def share(evaluations: int, budget: int | None) -> str:
     return f"{evaluations}" if budget is None else f"{evaluations}/{budget}"
-
-
-def duration(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    hours, minutes = divmod(minutes, 60)
-    return f"{hours}:{minutes:02}:{rest:02}"
