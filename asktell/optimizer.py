@@ -14,7 +14,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from asktell import inputs
+from asktell import inputs, printing
 from asktell.algorithm import Algorithm, Evaluated
 from asktell.basins import Candidates
 from asktell.earlier import from_study
@@ -25,7 +25,7 @@ from asktell.space import Space, SpaceLike
 from asktell.store import resume
 from asktell.store.definition import Definition
 from asktell.store.writer import Writer, write_study
-from asktell.views import Batch, History, Note, Optimum
+from asktell.views import Batch, History, Note, Optima, Optimum
 
 Values = ArrayLike | Sequence[float | None] | None
 
@@ -189,7 +189,7 @@ class Optimizer(Algorithm):
             if key not in optima:
                 optima[key] = self._optimum(ledger.find(key, point, cost), bool(converged))
         best = float(ledger.values[ledger.best])
-        return [optimum for optimum in optima.values() if abs(optimum.value - best) <= reach]
+        return Optima((o for o in optima.values() if abs(o.value - best) <= reach), self.space)
 
     @property
     def best(self) -> Optimum | None:
@@ -284,6 +284,12 @@ class Optimizer(Algorithm):
         spent = f"{self.evaluations}" + ("" if self._budget is None else f" of {self._budget}")
         best = f", best {self.best.value:.6g}" if self.best else ""
         return f"<{type(self).__name__}: {len(self.space)} parameters, {spent} evaluations{best}>"
+
+    def __str__(self) -> str:
+        return printing.study_text(self)
+
+    def _repr_html_(self) -> str:
+        return printing.study_html(self)
 
     def __getstate__(self) -> dict[str, Any]:
         """A deep copy is a study in memory, without the store."""

@@ -1,4 +1,4 @@
-"""`asktell status` and `asktell optima`: read a study file, also while it is being written."""
+"""`asktell status`, `optima` and `report`: read a study file, also while it is being written."""
 
 import json
 import sys
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bridge.cli.text import number, say, share
+from bridge.cli.text import number, printable, say, share
 
 if TYPE_CHECKING:
     from asktell import Optimizer, Optimum
@@ -21,7 +21,7 @@ Within = Annotated[
 ]
 
 
-def _load(store: Path) -> "Optimizer":
+def load_copy(store: Path) -> "Optimizer":
     """A copy of the study in memory. A study.toml that has raised the budget counts."""
     import asktell
 
@@ -38,11 +38,11 @@ def _load(store: Path) -> "Optimizer":
 
 def optima_for_export(optimizer: "Optimizer", within: float | None) -> "list[Optimum]":
     """The optima; if there are none, standard error says why."""
-    from asktell.feasibility import why_no_optima
+    from asktell.printing import no_optima
 
     if optimizer.best:
         return optimizer.optima(within)
-    say(f"No optima: {why_no_optima(optimizer.history)}.")
+    say(no_optima(optimizer))
     return []
 
 
@@ -59,7 +59,7 @@ def status(store: Store, as_json: AsJson = False) -> None:
     from asktell.feasibility import why_no_optima
     from bridge.cli.tables import print_table
 
-    optimizer = _load(store)
+    optimizer = load_copy(store)
     best = optimizer.best
     facts = {
         "algorithm": optimizer.name,
@@ -95,9 +95,27 @@ def optima(store: Store, within: Within = None, as_json: AsJson = False) -> None
     from bridge.cli.tables import print_optima
     from bridge.sheets import writing
 
-    optimizer = _load(store)
+    optimizer = load_copy(store)
     if as_json:
         found = optima_for_export(optimizer, within)
         writing.optima(optimizer.space.names, found).write_json(sys.stdout)
     else:
         print_optima(optimizer, optimizer.optima(within) if optimizer.best else [])
+
+
+def report(
+    store: Store,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write here, not to STORE's .html."),
+    ] = None,
+) -> None:
+    """Write a study's optima, pictures and failures as one HTML page."""
+    from bridge.report import render
+
+    optimizer = load_copy(store)
+    page = output or store.with_suffix(".html")
+    if page.suffix.lower() not in (".html", ".htm") or (page.exists() and page.samefile(store)):
+        raise ValueError(f'--output must name an .html file other than the study, got "{page}"')
+    page.write_text(render(optimizer, title=store.name), encoding="utf-8")
+    print(printable(page))

@@ -1,6 +1,5 @@
 """Tables for people. Every cell is plain text, whoever wrote it."""
 
-import math
 from collections.abc import Iterable, Sequence
 
 from rich import box
@@ -9,8 +8,8 @@ from rich.table import Table
 from rich.text import Text
 
 from asktell import Optimizer, Optimum
-from asktell.feasibility import why_no_optima
-from bridge.cli.text import number, printable
+from asktell.printing import no_optima, optima_rows
+from bridge.cli.text import printable
 
 UNLIMITED = 100_000  # columns: a file or a pipe gets each row on one line
 
@@ -37,36 +36,20 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     _console().print(_table(header, rows))
 
 
-def _digits(low: float, high: float) -> int:
-    """Enough digits to tell designs apart, also in a narrow range far from zero."""
-    if low == high:
-        return 7
-    return min(17, 6 + max(0, int(math.log10(max(abs(low), abs(high)) / (high - low)))))
-
-
 def print_optima(optimizer: Optimizer, optima: Sequence[Optimum]) -> None:
     """One row an optimum: a column for each parameter, or one for all if they do not fit."""
     if not optima:
-        print(f"No optima: {why_no_optima(optimizer.history)}.")
+        print(no_optima(optimizer))
         return
-    space = optimizer.space
-    digits = dict(zip(space.names, map(_digits, space.low, space.high), strict=True))
-    header = ("#", "value", "converged")
-    rows = [
-        (
-            (str(rank), number(optimum.value), "yes" if optimum.converged else "no"),
-            {name: number(value, digits[name]) for name, value in optimum.params.items()},
-        )
-        for rank, optimum in enumerate(optima, start=1)
-    ]
+    header, *rows = optima_rows(optimizer.space, optima)
     console = _console()
-    table = _table(
-        (*header, *space.names), ((*lead, *params.values()) for lead, params in rows), numeric=True
-    )
+    table = _table(header, rows, numeric=True)
     natural = console.measure(table, options=console.options.update_width(UNLIMITED))
     if natural.maximum > console.width:
+        names = optimizer.space.names
+        lead = len(header) - len(names)
         table = _table(
-            (*header, "parameters"),
-            ((*lead, " ".join(map("=".join, params.items()))) for lead, params in rows),
+            (*header[:lead], "parameters"),
+            ((*row[:lead], " ".join(map("{}={}".format, names, row[lead:]))) for row in rows),
         )
     console.print(table)

@@ -1,0 +1,113 @@
+"""What the pictures show, worked out once from a study. Each array has one row a result."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from asktell.arrays import Floats, Indices, Mask, Points
+from asktell.costs import LARGEST
+from asktell.optimizer import Optimizer
+from asktell.views import Optimum
+
+NEAR = 0.01
+"""A result this close to an optimum, as a share of each range and of the values, has found it."""
+
+
+class Shifts(NamedTuple):
+    """When evaluations ran, in seconds since the first began, and on which of the `names`."""
+
+    rows: Indices
+    starts: Floats
+    ends: Floats
+    workers: Indices
+    """-1 where no worker is named."""
+    names: list[str]
+
+
+class Digest:
+    """A study at one moment."""
+
+    def __init__(self, optimizer: Optimizer) -> None:
+        self.optimizer, self.space = optimizer, optimizer.space
+        self.history = history = optimizer.history
+        self.sign = -1.0 if optimizer.maximize else 1.0
+        self.values: Floats = history.values.clip(-LARGEST, LARGEST)  # or an axis overflows
+        self.failed = np.isnan(history.values)
+        self.infeasible = ~history.feasible & ~self.failed
+        self.costs: Floats = np.where(history.feasible, self.sign * self.values, np.inf)
+        free = np.flatnonzero(self.space.low < self.space.high)
+        self.columns: list[int] = free.tolist() or [0]
+        """The parameter on each axis of the unit cube."""
+
+    @cached_property
+    def points(self) -> Points:
+        return self.space.encode(self.history.x)
+
+    @cached_property
+    def optima(self) -> list[Optimum]:
+        return self.optimizer.optima() if self.optimizer.best else []
+
+    @cached_property
+    def optima_x(self) -> Floats:
+        return np.array([optimum.x for optimum in self.optima]).reshape(-1, len(self.space))
+
+    @cached_property
+    def optima_values(self) -> Floats:
+        return np.array([optimum.value for optimum in self.optima]).clip(-LARGEST, LARGEST)
+
+    @cached_property
+    def converged(self) -> Mask:
+        return np.array([optimum.converged for optimum in self.optima], bool)
+
+    @cached_property
+    def arrivals(self) -> Indices:
+        """The rows in the order in which their results came."""
+        return np.argsort(self.history.told_at, kind="stable")
+
+    def found_after(self) -> Indices:
+        """For each optimum, how many results it took to come `NEAR` it."""
+        from scipy.spatial import KDTree
+
+        total = len(self.arrivals)
+        counts = np.full(len(self.optima), total)
+        if self.optima:
+            costs, goals = self.costs[self.arrivals], self.sign * self.optima_values
+            goals += NEAR * np.abs(np.median(costs[np.isfinite(costs)]) - goals)
+            turns = np.flatnonzero(costs <= goals.max())
+            gaps, nearest = KDTree(self.space.encode(self.optima_x)).query(
+                self.points[self.arrivals[turns]], p=np.inf, distance_upper_bound=NEAR
+            )
+            turns, nearest = turns[np.isfinite(gaps)], np.asarray(nearest)[np.isfinite(gaps)]
+            good = costs[turns] <= goals[nearest]
+            np.minimum.at(counts, nearest[good], turns[good] + 1)
+        return counts
+
+    def best_in_each_cell(self, rows: Indices, cells: int) -> Indices:
+        """Of `rows`, the best in each cell of a grid with `cells` a side, best first."""
+        rows = rows[np.argsort(self.costs[rows], kind="stable")]
+        places = np.minimum(self.points[rows] * cells, cells - 1).astype(np.uint64)
+        # A hash, since the cells of many dimensions outnumber the integers.
+        weights = np.random.default_rng(0).integers(2**63, size=places.shape[1], dtype=np.uint64)
+        return rows[np.sort(np.unique(places @ weights, return_index=True)[1])]
+
+    @cached_property
+    def shifts(self) -> Shifts:
+        """An evaluation that nobody timed ran from its ask to its tell."""
+        history, names = self.history, dict[str, int]()
+        starts, workers = history.asked_at.copy(), np.full(len(history), -1)
+        notes = history.notes.values()
+        noted = np.searchsorted(history.ids, list(history.notes))
+        workers[noted] = [names.setdefault(n.worker, len(names)) if n.worker else -1 for n in notes]
+        seconds = np.array([note.seconds for note in notes], float)
+        starts[noted] = np.fmax(starts[noted], history.told_at[noted] - seconds)
+        rows = np.flatnonzero(~history.added)
+        ends = history.told_at[rows]
+        starts = np.minimum(starts[rows], ends)  # a clock can be set back
+        origin = starts.min(initial=np.inf)
+        return Shifts(rows, starts - origin, ends - origin, workers[rows], list(names))
+
+
+def spread(rows: Indices, most: int) -> Indices:
+    """At most `most` of `rows`, evenly from first to last."""
+    return rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).round().astype(np.intp)]

@@ -1,0 +1,102 @@
+"""The look that the figures share."""
+
+import io
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+
+from asktell.arrays import Floats
+
+INK, BLUE, PALE, GREY, RED, GOLD = "#1f2933", "#2166ac", "#a6c8e4", "#b3b3b3", "#c62828", "#ffb000"
+COLOURS = ListedColormap(colormaps["YlGnBu_r"](np.linspace(0.04, 0.93, 64)))
+"""From the best value, dark, to the worst."""
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""For users' text, in which a dollar sign is a dollar sign."""
+LONGEST_LABEL = 28
+LOG_RATIO = 1000
+"""Positive values that span more than this factor get a log axis."""
+
+
+class Picture(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+def canvas(figure: Figure | None, height: float) -> Figure:
+    if figure is None:
+        figure = Picture(figsize=(9, height))
+    figure.set_layout_engine("constrained")
+    return figure
+
+
+def tidy(axes: Axes) -> Axes:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#e8ebee", linewidth=0.8)
+    axes.set_axisbelow(True)
+    return axes
+
+
+def say_instead(axes: Axes, text: str) -> None:
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, text, ha="center", va="center", color="#667", transform=axes.transAxes)
+
+
+def label(text: str) -> str:
+    """Users' text, short enough to leave room for the plot. Both ends tell names apart."""
+    text = "".join(c if c.isprintable() else " " for c in text)
+    half = LONGEST_LABEL // 2
+    return text if len(text) <= LONGEST_LABEL else f"{text[: half - 1]}…{text[-half:]}"
+
+
+def numerals(numbers: Floats) -> list[str]:
+    """The numbers with the fewest digits, from three, that tell them apart."""
+    for digits in range(3, 18):
+        texts = [f"{float(f'{number:.{digits}g}'):.{max(digits, 6)}g}" for number in numbers]
+        if len(set(texts)) == len(set(numbers.tolist())):
+            break
+    return texts
+
+
+def scale_values(axes: Axes, values: Floats) -> None:
+    """Make the y axis logarithmic if `values` call for it, with room for an exact zero."""
+    positive = values[values > 0]
+    if len(positive) and values.min() >= 0 and positive.max() > LOG_RATIO * positive.min():
+        if len(positive) == len(values):
+            axes.set_yscale("log")
+        else:
+            low, high = np.log10([positive.min(), positive.max()])
+            linear = 10 ** np.floor(max(low, high - 100))
+            axes.set_yscale("symlog", linthresh=linear, linscale=max(1, min(high - low, 100) / 10))
+
+
+class Shades:
+    """Colours by rank among `costs`, so that a few huge values cannot wash out the rest."""
+
+    def __init__(self, costs: Floats, sign: float) -> None:
+        self._sign = sign
+        shares = np.linspace(0, 1, 17)
+        self._knots = np.unique(np.quantile(costs, shares, method="nearest") if len(costs) else 0.0)
+        self._places = np.linspace(0, 1, len(self._knots))
+
+    def __call__(self, costs: Floats) -> Floats:
+        """(k, 4) red, green, blue and alpha."""
+        return np.asarray(COLOURS(np.interp(costs, self._knots, self._places)))
+
+    def explain(self, figure: Figure, axes: Axes) -> None:
+        colours = ScalarMappable(Normalize(0, 1), COLOURS)
+        bar = figure.colorbar(colours, ax=axes, aspect=30, pad=0.03, label="value")
+        ticks = np.unique(np.linspace(0, len(self._knots) - 1, 5).round().astype(int))
+        values = self._sign * self._knots[ticks] + 0.0
+        bar.set_ticks(self._places[ticks].tolist(), labels=numerals(values))
+        bar.ax.spines[:].set_visible(False)
+        if self._sign < 0:
+            bar.ax.invert_yaxis()

@@ -1,0 +1,100 @@
+"""Studies and optima as tables, in plain text and in HTML. Every cell is text, never markup."""
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+from asktell.space import Space
+
+if TYPE_CHECKING:
+    from asktell.optimizer import Optimizer
+    from asktell.views import Optimum
+
+Row = Sequence[str]
+
+MOST_ROWS = 30
+"""How many optima are printed before the rest are only counted."""
+
+
+def parameter_cells(space: Space, params: dict[str, float | int]) -> list[str]:
+    """Each value with enough digits to tell designs apart, also in a narrow range far from 0."""
+    cells = []
+    for value, low, high in zip(params.values(), space.low, space.high, strict=True):
+        extra = 1 if low == high else int(math.log10(max(abs(low), abs(high)) / (high - low)))
+        digits = min(17, 6 + max(0, extra))
+        cells.append(str(value) if isinstance(value, int) else f"{value:.{digits}g}")
+    return cells
+
+
+def optima_rows(space: Space, optima: Iterable["Optimum"]) -> list[Row]:
+    """A header, then each optimum's rank, value, convergence and parameters."""
+    rows: list[Row] = [("#", "value", "converged", *space.names)]
+    for rank, optimum in enumerate(optima, start=1):
+        lead = (str(rank), f"{optimum.value:.7g}", "yes" if optimum.converged else "no")
+        rows.append((*lead, *parameter_cells(space, optimum.params)))
+    return rows
+
+
+def optima_text(space: Space, optima: Sequence["Optimum"]) -> str:
+    rows = optima_rows(space, optima[:MOST_ROWS])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+    if len(optima) > MOST_ROWS:
+        lines.append(f"and {len(optima) - MOST_ROWS:,} more")
+    return "\n".join(lines)
+
+
+def optima_html(space: Space, optima: Sequence["Optimum"], most: int = MOST_ROWS) -> str:
+    rest = f"<p>and {len(optima) - most:,} more</p>" if len(optima) > most else ""
+    return html_table(*optima_rows(space, optima[:most])) + rest
+
+
+def html_table(header: Row, *rows: Row) -> str:
+    # The classes stop a notebook from reading text between dollar signs as mathematics.
+    def line(tag: str, row: Row) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>\n"
+
+    return (
+        f'<table class="tex2jax_ignore mathjax_ignore"><thead>{line("th", header)}</thead>'
+        f"<tbody>{''.join(line('td', row) for row in rows)}</tbody></table>"
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def summary(optimizer: "Optimizer") -> str:
+    """One sentence on where a study stands."""
+    spent, budget = optimizer.evaluations, optimizer.budget
+    facts = [
+        counted(spent, "evaluation")
+        if budget is None
+        else f"{spent:,} of {counted(budget, 'evaluation')}"
+    ]
+    if optimizer.failures:
+        facts.append(f"{optimizer.failures:,} failed")
+    if pending := len(optimizer.pending):
+        facts.append(f"{pending:,} pending")
+    return (
+        f"{type(optimizer).__name__}, {'maximising' if optimizer.maximize else 'minimising'} over "
+        f"{counted(len(optimizer.space), 'parameter')}: {', '.join(facts)}; "
+        f"{optimizer.stop_reason or 'not finished'}."
+    )
+
+
+def no_optima(optimizer: "Optimizer") -> str:
+    from asktell.feasibility import why_no_optima  # it imports the views, which import this
+
+    return f"No optima: {why_no_optima(optimizer.history)}."
+
+
+def study_text(optimizer: "Optimizer") -> str:
+    return f"{summary(optimizer)}\n{optimizer.optima() if optimizer.best else no_optima(optimizer)}"
+
+
+def study_html(optimizer: "Optimizer") -> str:
+    if not optimizer.best:
+        return f"<p>{escape(summary(optimizer))} {escape(no_optima(optimizer))}</p>"
+    return f"<p>{escape(summary(optimizer))}</p>{optima_html(optimizer.space, optimizer.optima())}"

@@ -1,0 +1,101 @@
+import json
+import os
+import re
+import subprocess
+from html import unescape
+
+import numpy as np
+import pytest
+
+import asktell
+from asktell import Note
+from bridge.cli import app
+from bridge.report import render
+from tests.examples.needs import need
+
+NAME, WORKER = "<i>$a_^$ 厚", "</text><u>$_^$"
+MESSAGE = "</pre><script>document.title = 'ran'</script> & \x1b[2J"
+
+# The page runs no script, so a second page frames it and says what the browser made of it.
+PROBE = """<iframe src="wells.html" width="1000" onload="
+const page = this.contentDocument, all = query => [...page.querySelectorAll(query)];
+const words = query => all(query).map(each => each.textContent);
+document.querySelector('pre').textContent = JSON.stringify({
+  title: page.title, parts: words('h2'), header: words('#optima th'), messages: words('pre'),
+  optima: all('#optima tbody tr').length, workers: words('#workers td'), labels: words('svg text'),
+  widths: all('svg').map(each => each.getBoundingClientRect().width),
+  overflows: page.documentElement.scrollWidth > page.documentElement.clientWidth,
+  injected: all('script, i, u').length,
+  links: all('*').flatMap(each => [...each.attributes])
+    .filter(each => ['href', 'src'].includes(each.localName)).map(each => each.value.slice(0, 5)),
+})"></iframe><pre></pre>"""
+
+
+def report(*args):
+    app(["report", *map(str, args)], standalone_mode=False)
+
+
+def in_chromium(folder):
+    (folder / "probe.html").write_text(PROBE)
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom"
+    flags += " --disable-background-networking --disable-component-update"
+    flags += " --allow-file-access-from-files" + " --no-sandbox" * (os.geteuid() == 0)
+    command = ["chromium", *flags.split(), f"--user-data-dir={folder / 'profile'}"]
+    dom = subprocess.run(
+        [*command, (folder / "probe.html").as_uri()], capture_output=True, check=True, timeout=120
+    )
+    return json.loads(unescape(re.search("<pre>(.*)</pre>", dom.stdout.decode())[1]))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_browser_shows_a_running_study_with_all_text_as_text(tmp_path, capsys):
+    need("chromium", "chromium", "--version")
+    store = tmp_path / "wells.study"
+    with asktell.Atlas({NAME: (-2, 2), "b": (0, 2)}, seed=1, store=store) as optimizer:
+        for _ in range(10):
+            batch = optimizer.ask(10)
+            values = (batch.x[:, 0] ** 2 - 1) ** 2 + (batch.x[:, 1] - 0.5) ** 2
+            optimizer.tell(batch.ids, values, notes=[Note(worker=WORKER)] * 10)
+        optimizer.tell(optimizer.ask(2).ids[0], None, notes=[Note(MESSAGE, worker=WORKER)])
+        report(store)
+    assert capsys.readouterr().out == f"{tmp_path / 'wells.html'}\n"
+
+    page = in_chromium(tmp_path)
+    assert page["title"] == "wells.study"
+    assert page["parts"] == ["Optima", "Map", "Progress", "Failures", "Workers"]
+    assert page["header"] == ["#", "value", "converged", NAME, "b"]
+    assert page["optima"] == len(optimizer.optima()) > 0
+    assert page["messages"] == [MESSAGE.replace("\x1b", "\ufffd")]
+    assert page["workers"][:3] == [WORKER, "101", "1"]
+    assert {NAME, WORKER, "best value", "optima found"} <= set(page["labels"])
+    assert [width > 800 for width in page["widths"]] == [True] * 3
+    assert (page["injected"], page["overflows"]) == (0, False)
+    assert all(link.startswith(("#", "data:")) for link in page["links"])
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 6])
+def test_the_page_stays_small_however_much_a_study_holds(dimension):
+    count = 20_000
+    optimizer = asktell.create("dels", [(0, 1)] * dimension, population=count, seed=1)
+    batch = optimizer.ask()
+    values = np.where(batch.ids % 2, batch.x.sum(axis=1), np.nan)
+    notes = [Note(f"step {i} " + "x" * (10**6 if i == 0 else 9), worker=f"w{i}") for i in batch.ids]
+    optimizer.tell(batch.ids, values, notes=notes)
+    page = render(optimizer, "large")
+    assert len(page) < 900_000
+    assert "<b>9,999 times</b>" in page
+    assert "and 19,950 more" in page
+
+
+def test_an_empty_study_has_a_page_that_says_so():
+    page = render(asktell.Atlas([(0, 1)]), "<new>")
+    assert all(words in page for words in ("&lt;new&gt;", "No optima", "No results yet"))
+
+
+def test_the_page_never_replaces_a_study(tmp_path):
+    for name in ("a.study", "b.html"):
+        asktell.Atlas([(0, 1)]).save(tmp_path / name)
+    for args in ([tmp_path / "b.html"], [tmp_path / "b.html", "-o", tmp_path / "a.study"]):
+        with pytest.raises(ValueError, match="other than the study"):
+            report(*args)
+    assert [asktell.load(tmp_path / name).evaluations for name in ("a.study", "b.html")] == [0, 0]
