@@ -57,7 +57,7 @@ class Display:
         return {
             "evaluations": f"{optimizer.evaluations}{budget}",
             "best": f"{best.value:.7g}" if (best := optimizer.best) else "none",
-            "optima": str(self._count_optima()),
+            "optima": str(self._count_optima() if best else 0),
             "failures": str(optimizer.failures),
         }
 

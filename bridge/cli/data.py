@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
-from bridge.cli.results import AsJson, Store, Within, _load, optima_for_export
+from bridge.cli.results import AsJson, Store, Within, load_copy, optima_for_export
 from bridge.cli.text import say, share
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def ask(
         raise ValueError(f"{output}: exists, and may hold results; name another file")
     with _opened(output) as file:  # first, so that a wrong path costs no candidates
         if pending:
-            optimizer = _load(store)
+            optimizer = load_copy(store)
             batch = optimizer.candidates(optimizer.pending[:count])
         else:
             with target.open(wait) as optimizer:
@@ -108,11 +108,11 @@ def tell(
         count = target.constraints(optimizer)
         require_constraints(results.name, results.values, results.constraints, count)
         before, failures = optimizer.evaluations, optimizer.failures
-        try:
-            with optimizer.transaction():
+        with optimizer.transaction():  # so that a fault of the disk is not laid to the file
+            try:
                 optimizer.tell(ids, results.values, results.constraints, notes=notes)
-        except ValueError as error:
-            raise ValueError(f"{results.name}: {error}") from None
+            except ValueError as error:
+                raise ValueError(f"{results.name}: {error}") from None
     told = optimizer.evaluations - before
     for remark in results.unread():
         say(f"{results.name}: {remark}")
@@ -175,7 +175,7 @@ def export(
         raise ValueError("--within needs --optima")
     if output and (is_study_file(output) or output.suffix.lower() == ".toml"):
         raise ValueError(f"{output}: an export would replace a study; name another file")
-    optimizer = _load(store)
+    optimizer = load_copy(store)
     if optima:
         table = writing.optima(optimizer.space.names, optima_for_export(optimizer, within))
     else:

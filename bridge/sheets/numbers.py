@@ -10,8 +10,12 @@ from bridge.sheets.sheet import Sheet
 FAILED = "failed"
 _FAILURE = re.compile(r"fail(ed|ure)?|error|[-+]?(nan|inf|infinity)", re.IGNORECASE)
 _OTHER = {".": ",", ",": "."}
+_USUAL = {",": ".", ";": ","}  # the decimal mark that goes with a delimiter
 _WORDS = {".": "point", ",": "comma"}
-_SPELLINGS = str.maketrans("\u2212\xa0\u202f\u2009\u2019'dDE", "-     eee")
+_SPELLINGS = str.maketrans("\u2212\xa0\u202f\u2009\u2019'dDE", "-     eee") | {
+    0xFEE0 + ord(sign): ord(sign)
+    for sign in "0123456789.,+-"  # typed at full width
+}
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)  # 1.234 or 1234?
 _NUMBER = {
     mark: re.compile(
@@ -35,7 +39,7 @@ class Numbers:
     ) -> None:
         self._sheet, self._given = sheet, mark
         self._marks: dict[int, str] = {}
-        self._grouped: set[int] = set()
+        self._grouped = False
         if mark is None:
             for column in columns:
                 self._survey(rows, column)
@@ -66,21 +70,21 @@ class Numbers:
                 problem = f'"{text}" has a decimal {_WORDS[mark]}, unlike the numbers above it'
                 raise self._sheet.fault(row, column, problem)
             if _OTHER[mark] in text:
-                self._grouped.add(column)
+                self._grouped = True
 
     def _plain(self, row: int, column: int, advice: str = "") -> str:
         """The cell as Python spells numbers."""
         text, cell = self._text(row, column), self._sheet.rows[row][column][:60]
         mark = self._given or self._marks.get(column)
         if not self._given and (either := _EITHER.fullmatch(text)):
-            if column not in self._grouped and not self._is_decimal(either[1], column):
+            mark = self._mark_beside(either[1], column)
+            if mark is None:
                 raise self._sheet.fault(
                     row,
                     column,
                     f'"{cell}" could be {text.replace(",", ".")} or {text.replace(either[1], "")}; '
                     "say which with --decimal point or --decimal comma",
                 )
-            mark = mark or either[1]
         mark = mark or "."
         if not _NUMBER[mark].fullmatch(text):
             kind = f" with a decimal {_WORDS[mark]}" if self._given else ""
@@ -88,8 +92,16 @@ class Numbers:
             raise self._sheet.fault(row, column, problem + advice)
         return text.replace(" ", "").replace(_OTHER[mark], "").replace(mark, ".")
 
-    def _is_decimal(self, mark: str, column: int) -> bool:
-        if column in self._marks:
-            return self._marks[column] == mark
-        seen = set(self._marks.values())
-        return seen == {mark} if seen else mark == "." and self._sheet.delimiter == ","
+    def _mark_beside(self, sign: str, column: int) -> str | None:
+        """The decimal mark of a cell such as 1,234, whose `sign` could be either, if it is known.
+
+        The sign counts as a thousands separator only in a file that is seen to use them.
+        """
+        seen = {self._marks[column]} if column in self._marks else set(self._marks.values())
+        if not seen:
+            return sign if _USUAL.get(self._sheet.delimiter) == sign else None
+        if len(seen) == 1 and (
+            sign in seen or (self._grouped and len(set(self._marks.values())) == 1)
+        ):
+            return seen.pop()
+        return None

@@ -24,7 +24,9 @@ _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNOR
 def folded(name: str) -> str:
     """A heading without what typing it again might change."""
     text = unicodedata.normalize("NFKC", name).translate(_INVISIBLE).casefold()
-    return " ".join(text.replace("_", " ").lstrip("#' ").rstrip("' ").split())
+    if text.startswith("'"):  # quoted, or marked as text; but f' is not f
+        text = text[1:].removesuffix("'")
+    return " ".join(text.replace("_", " ").lstrip("# ").split()) or text
 
 
 class Sheet:

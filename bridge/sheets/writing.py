@@ -31,7 +31,7 @@ class Table(NamedTuple):
     def write_csv(self, file: TextIO, mark: str | None) -> None:
         """With a decimal comma as `mark`, cells are separated by semicolons."""
         writer = csv.writer(file, delimiter=";" if mark == "," else ",", lineterminator="\n")
-        writer.writerow(map(spreadsheet_cell, self.header))
+        writer.writerow(_cell(heading, mark or ".") for heading in self.header)
         writer.writerows([_cell(entry, mark or ".") for entry in row] for row in self.rows)
 
 
@@ -116,8 +116,8 @@ def _cell(entry: object, mark: str) -> str:
         if text[-4:-3] == "." and "e" not in text:
             text += "0"  # 1.234 could be taken for 1234 with a thousands separator
         return text.replace(".", mark)
-    if isinstance(entry, str):
-        return spreadsheet_cell(entry)
     if isinstance(entry, dict | list):
-        return spreadsheet_cell(json.dumps(entry))
+        entry = json.dumps(entry)
+    if isinstance(entry, str):  # a spreadsheet may split a file of semicolons at its commas
+        return ",".join(map(spreadsheet_cell, entry.split(",") if mark == "," else [entry]))
     return "" if entry is None else str(entry).lower()

@@ -196,3 +196,10 @@ def test_quick_crashes_do_not_outvote_a_slow_good_run(desk):
 def test_workers_may_use_the_same_ticket(desk):
     first, second = desk.ask("a", ticket="1"), desk.ask("b", ticket="1")
     assert len({*first, *second}) == 2
+
+
+def test_an_empty_list_of_optima_says_that_no_design_is_feasible(desk):
+    desk.tell(desk.ask()[0], value=1.0, constraints=[0.5])
+    reply = desk.send("optima")
+    assert reply["optima"] == []
+    assert "no design is feasible" in reply["note"]

@@ -60,4 +60,5 @@ def test_only_feasible_points_are_optima(make):
 
 def test_constraints_that_nothing_meets_give_no_optima(make):
     optimizer = run(make(budget=120), constraints=lambda x: 1 + bowl(x))
-    assert (optimizer.evaluations, optimizer.optima(), optimizer.best) == (120, [], None)
+    with pytest.warns(UserWarning, match="no design is feasible"):
+        assert (optimizer.evaluations, optimizer.optima(), optimizer.best) == (120, [], None)
