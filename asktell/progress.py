@@ -28,7 +28,7 @@ class Display:
         self._optimizer = optimizer
         self._screen = _screen(optimizer)
         self._next_show = self._next_count = 0.0
-        self._optima = self._counted_at = 0
+        self._optima, self._counted_at = 0, -1  # added results can hold optima at 0 evaluations
         self._start, self._evaluations_at_start = time.monotonic(), optimizer.evaluations
 
     def __enter__(self) -> Self:
