@@ -1,13 +1,16 @@
 """Why a study lists no optimum."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from asktell.views import History
+if TYPE_CHECKING:
+    from asktell.views import History
 
 NONE_FEASIBLE = "no design is feasible"
 
 
-def why_no_optima(history: History) -> str:
+def why_no_optima(history: "History") -> str:
     """For a history with no feasible result: what it has instead, and which came closest."""
     rows = np.flatnonzero(~np.isnan(history.values))
     if not len(rows):

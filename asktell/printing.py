@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
+from asktell.feasibility import why_no_optima
 from asktell.space import Space
 
 if TYPE_CHECKING:
@@ -85,8 +86,6 @@ def summary(optimizer: "Optimizer") -> str:
 
 
 def no_optima(optimizer: "Optimizer") -> str:
-    from asktell.feasibility import why_no_optima  # it imports the views, which import this
-
     return f"No optima: {why_no_optima(optimizer.history)}."
 
 

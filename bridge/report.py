@@ -72,7 +72,7 @@ def render(optimizer: Optimizer, title: str) -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{escape(title)}</title><style>{_STYLE}</style></head>\n"
-        f"<body><h1>{escape(title)}</h1>{_say(f'{summary(optimizer)} As of {written}.')}"
+        f"<body><h1>{escape(title)}</h1>{_say(summary(optimizer))}{_say(f'As of {written}')}"
         f"{_headlines(study)}\n{body}</body></html>\n"
     )
 
@@ -128,7 +128,7 @@ def _map(study: Digest) -> str:
         2: "Each place has the colour of the nearest result; darker is better. ",
     }.get(len(study.columns), "Each line is one design, from a sample; darker is better. ")
     if study.optima:
-        reading += "The numbers are the optima's ranks."
+        reading += "Optima are numbered by rank."
     return _say(reading) + _picture(draw_evaluations(study), "Map of the evaluations")
 
 
@@ -177,7 +177,7 @@ def _workers(study: Digest) -> str:
     picture = _picture(draw_workers(study), "Worker use")
     if not names:
         return picture
-    counts, failures, busy = (
+    counts, failures, seconds = (
         np.bincount(workers + 1, weights)[1:]
         for weights in (None, study.failed[rows], ends - starts)
     )
@@ -187,10 +187,10 @@ def _workers(study: Digest) -> str:
             _shortened(names[worker], LONGEST_NAME),
             f"{counts[worker]:,}",
             f"{failures[worker]:,.0f}",
-            f"{busy[worker] / counts[worker]:.3g}",
-            f"{busy[worker] / span:.0%}",
+            f"{seconds[worker] / counts[worker]:.3g}",
+            f"{study.busy_seconds(worker) / span:.0%}",
         )
-        for worker in np.argsort(-counts, kind="stable")[:MOST_WORKERS]
+        for worker in np.argsort(-counts, kind="stable")[:MOST_WORKERS].tolist()
     ]
     table = html_table(("worker", "evaluations", "failed", "seconds each", "busy"), *lines)
     rest = _say(f"and {len(names) - len(lines):,} more") if len(names) > len(lines) else ""

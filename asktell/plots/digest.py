@@ -107,6 +107,16 @@ class Digest:
         origin = starts.min(initial=np.inf)
         return Shifts(rows, starts - origin, ends - origin, workers[rows], list(names))
 
+    def busy_seconds(self, worker: int) -> float:
+        """Its evaluations' total time, but no longer than it held any: they can overlap."""
+        rows, starts, ends, workers, _ = self.shifts
+        own = workers == worker
+        asked, told = (
+            np.sort(at[rows[own]]) for at in (self.history.asked_at, self.history.told_at)
+        )
+        held = (np.minimum(told, np.append(asked[1:], np.inf)) - asked).clip(0).sum()
+        return float(min(held, (ends - starts)[own].sum()))
+
 
 def spread(rows: Indices, most: int) -> Indices:
     """At most `most` of `rows`, evenly from first to last."""

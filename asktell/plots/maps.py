@@ -23,6 +23,7 @@ MOST_DOTS, MOST_CROSSES, MOST_LINES = 3000, 300, 400
 MOST_MARKED, MOST_NUMBERED, MOST_TRACED = 500, 20, 10
 """How many optima get a marker, a number, and a line in parallel coordinates."""
 MOST_AXES = 20
+UNCONVERGED = "optimum, not converged"
 FAILED_GROUND, INFEASIBLE_GROUND = "#f8dcdc", "#e4e4e4"
 
 
@@ -128,7 +129,7 @@ def _parallel(study: Digest, axes: Axes, shades: Shades, feasible: Indices) -> N
     for rank, point in enumerate(best):
         look: dict[str, Any] = {"color": GOLD if study.converged[rank] else "white", "zorder": 3}
         first = study.converged[rank] not in study.converged[:rank]
-        name = (title if study.converged[rank] else "not converged") if first else "_"
+        name = (title if study.converged[rank] else UNCONVERGED) if first else "_"
         axes.plot(places, point, linewidth=1.7, path_effects=edge, label=name, **look)
     _number_ends(axes, best[:, 0])
 
@@ -154,7 +155,7 @@ def _number_ends(axes: Axes, heights: Floats) -> None:
     order = np.argsort(heights, kind="stable")
     for group in np.split(order, np.flatnonzero(np.diff(heights[order]) > 0.035) + 1):
         if len(group):
-            ranks = ", ".join(map(str, np.sort(group) + 1))
+            ranks = "#" + ", ".join(map(str, np.sort(group) + 1))
             _caption(axes, ranks, (0, heights[group].mean()), (-6, 0), ha="right", va="center")
 
 
@@ -188,7 +189,7 @@ def _mark_optima(study: Digest, axes: Axes, x: Floats, y: Floats) -> None:
     look = {"marker": "*", "mec": INK, "mew": 0.7}
     _mark(axes, x[converged], y[converged], "optimum", mfc=GOLD, ms=size, zorder=4, **look)
     rest = ~converged
-    _mark(axes, x[rest], y[rest], "not converged", mfc="white", ms=0.75 * size, zorder=3, **look)
+    _mark(axes, x[rest], y[rest], UNCONVERGED, mfc="white", ms=0.75 * size, zorder=3, **look)
     for rank in range(min(len(x), MOST_NUMBERED)):
         _caption(axes, str(rank + 1), (x[rank], y[rank]), (7, 6))
 

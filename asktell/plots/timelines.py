@@ -33,11 +33,13 @@ def draw_progress(study: Digest, figure: Figure | None = None) -> Figure:
     left.set_ylabel("best value")
 
     found = study.found_after()
-    _count_up(right, found, total, color=PALE, label="all")
-    _count_up(right, found[study.converged], total, color=BLUE, label="converged")
+    mixed = study.converged.any() and not study.converged.all()
+    _count_up(right, found, total, color=PALE if mixed else BLUE, label="all")
+    if mixed:
+        _count_up(right, found[study.converged], total, color=BLUE, label="converged")
+        right.legend(loc="best", frameon=False, fontsize=9)
     right.set(ylabel="optima found", ylim=(0, 1.08 * len(found)))
     right.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    right.legend(loc="best", frameon=False, fontsize=9)
     for axes in (left, right):
         axes.set(xlabel="results", xlim=(0, total))
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
@@ -77,9 +79,9 @@ def draw_workers(study: Digest, figure: Figure | None = None) -> Figure:
         axes.tick_params(labelbottom=False)
         axes = figure.add_subplot(grid[1], sharex=axes)
         busy = [_running(starts[workers == w], ends[workers == w], edges) for w in busiest]
-        rows = np.arange(len(busiest) + 1) - 0.5
+        shade, rows = np.minimum(busy, 1), np.arange(len(busiest) + 1) - 0.5
         axes.pcolormesh(
-            edges / seconds, rows, busy, cmap="Blues", vmin=0, vmax=1.25, rasterized=True
+            edges / seconds, rows, shade, cmap="Blues", vmin=0, vmax=1.25, rasterized=True
         )
         axes.hlines(rows, 0, span / seconds, color="white", linewidth=2)
         labels = [style.label(names[worker]) for worker in busiest]

@@ -117,5 +117,7 @@ def report(
     page = output or store.with_suffix(".html")
     if page.suffix.lower() not in (".html", ".htm") or (page.exists() and page.samefile(store)):
         raise ValueError(f'--output must name an .html file other than the study, got "{page}"')
-    page.write_text(render(optimizer, title=store.name), encoding="utf-8")
+    # Most definitions are called study.toml, so their folder says more.
+    title = store.resolve().parent.name if store.name == "study.toml" else store.name
+    page.write_text(render(optimizer, title), encoding="utf-8")
     print(printable(page))

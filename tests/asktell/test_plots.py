@@ -37,7 +37,7 @@ def test_a_curve_leaves_out_fixed_parameters_and_marks_each_kind_of_result():
     (axes,) = plots.evaluations(optimizer).axes
     drawn = lines(axes)
     assert (axes.get_xlabel(), axes.get_xscale(), axes.get_xlim()) == ("f", "log", (1, 1e3))
-    assert drawn["not converged"].tolist() == [[3, 5]]
+    assert drawn["optimum, not converged"].tolist() == [[3, 5]]
     assert drawn["infeasible"].tolist() == [[100, 9]]
     assert drawn["failed"][:, 0].tolist() == [1000]
 
@@ -50,7 +50,7 @@ def test_a_plane_is_darkest_where_it_is_best(maximize):
     assert (brightness[-1] < brightness[0]) == maximize
     assert axes.get_ylim() == (0.5, 4.5)
     assert all(tick == int(tick) for tick in axes.get_yticks())
-    assert lines(axes)["not converged"][0].tolist() == optimizer.best.x.tolist()
+    assert lines(axes)["optimum, not converged"][0].tolist() == optimizer.best.x.tolist()
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 3])
@@ -78,6 +78,19 @@ def test_worker_use_counts_the_time_that_workers_report(monkeypatch):
     figure = plots.workers(optimizer)
     assert figure.axes[0].patches[0].get_data().values == pytest.approx([1] * 100 + [2] * 100)
     assert {"$_^$", "b", "minutes since the first evaluation began"} <= texts(figure)
+
+
+@pytest.mark.parametrize(("seconds", "busy"), [(None, 20), (1, 6)])
+def test_a_worker_that_takes_batches_is_busy_no_longer_than_it_holds_them(
+    monkeypatch, seconds, busy
+):
+    optimizer = asktell.create("dels", [(0, 1)])
+    for start in (0, 50):
+        monkeypatch.setattr("time.time", lambda now=start: now)
+        ids = optimizer.ask(3).ids
+        monkeypatch.setattr("time.time", lambda now=start + 10: now)
+        optimizer.tell(ids, [1, 2, 3], notes=[Note(worker="a", seconds=seconds)] * 3)
+    assert Digest(optimizer).busy_seconds(0) == busy
 
 
 AWKWARD = {
