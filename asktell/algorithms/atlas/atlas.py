@@ -73,11 +73,8 @@ class Atlas(Optimizer):
         state = self._state
         state.crowd -= len(costs)
         if key == ROUND:
-            self._adopt(points, costs)
-            if len(values := np.sort(costs[feasible(costs)])):
-                # The lower quartile, as many problems soar towards their bounds; unless it is flat.
-                low, best = values[len(values) // 4], min(values[0], state.chart.best)
-                state.chart.ground = float(low if low > best else values[-1])
+            self._survey(points, costs)
+            self._gauge_ground(costs)
         elif key in state.jobs.pieces:
             state.jobs.collect(key, points, costs)
         else:
@@ -85,6 +82,19 @@ class Atlas(Optimizer):
             self._carry_on(key, state.jobs.running[key].task.tell(points, costs, scene), scene)
 
     def _adopt(self, points: Points, costs: Costs) -> None:
+        survey = self._state.survey
+        if not survey.drawn and (rows := survey.stand_in(self._rng, points)) is not None:
+            self._gauge_ground(costs[rows])
+        self._survey(points, costs)
+
+    def _gauge_ground(self, costs: Costs) -> None:
+        """The lower quartile of an even sample, as many problems soar towards their bounds."""
+        chart = self._state.chart
+        if len(values := np.sort(costs[feasible(costs)])):
+            low = values[len(values) // 4]
+            chart.ground = float(low if low > min(values[0], chart.best) else values[-1])
+
+    def _survey(self, points: Points, costs: Costs) -> None:
         state = self._state
         state.survey.extend(points, costs)
         state.survey.shade(state.chart.points, state.chart.costs)

@@ -6,7 +6,7 @@ from dataclasses import field
 import numpy as np
 
 from asktell.algorithms.atlas.chart import distances
-from asktell.arrays import Costs, Floats, Mask, Points
+from asktell.arrays import Costs, Floats, Indices, Mask, Points
 from asktell.costs import FAILED
 from asktell.operators.sampling import latin_hypercube
 from asktell.record import record
@@ -19,6 +19,8 @@ GROWTH = 0.5
 LARGEST_ROUND = 1024
 CAPACITY = 2048
 """Older points give way beyond this many, so that a round's cost stays flat."""
+COVERED = 0.6
+"""Earlier results replace the first round if this share of it has a nearest one to itself."""
 SEARCH_SHARE = 1.5
 """Between rounds, searches spend this many evaluations a dimension for each point sampled."""
 
@@ -47,6 +49,16 @@ class Survey:
         self.drawn += count
         self.credit = SEARCH_SHARE * dimension * count
         return latin_hypercube(rng, count, dimension)
+
+    def stand_in(self, rng: np.random.Generator, points: Points) -> Indices | None:
+        """The rows of `points` that can serve as the first round, if they are spread enough."""
+        rows = rng.permutation(len(points))[: 10 * CAPACITY]
+        wished = self.draw(rng)
+        nearest = np.unique(_pairwise(wished, points[rows]).argmin(axis=1))
+        if len(nearest) >= COVERED * len(wished):
+            return np.asarray(rows[nearest])
+        self.drawn, self.credit = 0, 0.0
+        return None
 
     def extend(self, points: Points, costs: Costs) -> None:
         """Take in results, the best of them if they are too many."""

@@ -92,3 +92,10 @@ def test_a_warm_start_saves_evaluations():
     cold, warm = (asktell.Atlas([(-6, 6)] * 2, budget=80, seed=2) for _ in range(2))
     warm.add(earlier.x, earlier.values)
     assert ratio(HIMMELBLAU, run(cold, himmelblau)) < ratio(HIMMELBLAU, run(warm, himmelblau)) == 1
+
+
+def test_a_warm_start_that_covers_the_space_replaces_the_first_sample():
+    x = np.random.default_rng(0).uniform(-6, 6, (200, 2))
+    optimizer = asktell.Atlas([(-6, 6)] * 2, budget=25, seed=1)
+    optimizer.add(x, himmelblau(x))
+    assert run(optimizer, himmelblau).best.value < 1e-8
