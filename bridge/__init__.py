@@ -4,23 +4,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from bridge.client import Client
+    from bridge.clients.client import Client
+    from bridge.clients.worker import Worker, work
     from bridge.outcome import Outcome
-    from bridge.server import Server, StudyAborted
-    from bridge.wire import ProtocolError
-    from bridge.worker import Worker, work
+    from bridge.protocol.wire import ProtocolError
+    from bridge.serving.server import Server, StudyAborted
 
 __all__ = ["Client", "Outcome", "ProtocolError", "Server", "StudyAborted", "Worker", "work"]
 
 # Imported on first use, so that a worker starts without loading the optimisers.
 _HOMES = {
-    "Client": "client",
+    "Client": "clients.client",
     "Outcome": "outcome",
-    "ProtocolError": "wire",
-    "Server": "server",
-    "StudyAborted": "server",
-    "Worker": "worker",
-    "work": "worker",
+    "ProtocolError": "protocol.wire",
+    "Server": "serving.server",
+    "StudyAborted": "serving.server",
+    "Worker": "clients.worker",
+    "work": "clients.worker",
 }
 
 if not TYPE_CHECKING:

@@ -12,10 +12,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 import asktell
 from asktell.earlier import Earlier
 from asktell.space import Space
+from bridge.decoding import read_text, require_utf8, suggest
 from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec
 from bridge.sources import read_earlier, require_constraints
-from bridge.text import read_text, require_utf8, suggest
 
 MAX_BYTES = 2**20
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bridge.cli.text import printable
+from bridge.untrusted import terminal_line
 
 
 def algorithms(
@@ -29,7 +29,7 @@ def algorithms(
     options = [
         (
             key,
-            "auto" if field.default is None else printable(field.default),
+            "auto" if field.default is None else terminal_line(field.default),
             field.description or "",
         )
         for key, field in algorithm.Options.model_fields.items()

@@ -13,7 +13,7 @@ def keygen(
     ],
 ) -> None:
     """Make a pair of keys for each name, as in `asktell keygen server worker`."""
-    from bridge.keys import generate
+    from bridge.protocol.keys import generate
 
     for name in names:
         private, public = generate(name)

@@ -20,11 +20,12 @@ from pydantic import BaseModel
 
 import _asktell_launcher
 from bridge.cli.text import complain
+from bridge.clients.worker import Worker
 from bridge.simulator import Simulator, SimulatorSpec
-from bridge.worker import Worker
 
 if TYPE_CHECKING:
-    from bridge.server import Progress, Server
+    from bridge.serving.dispatcher import Progress
+    from bridge.serving.server import Server
 
 PATIENCE = 10.0  # seconds for dismissed workers to end their simulators, before they are killed
 FRUITLESS_DEATHS = 10  # for each worker, with no result between: more than any one point causes

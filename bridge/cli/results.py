@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bridge.cli.text import number, printable, say, share
+from bridge.cli.text import say, share
+from bridge.untrusted import terminal_line
 
 if TYPE_CHECKING:
     from asktell import Optimizer, Optimum
@@ -83,7 +84,7 @@ def status(store: Store, as_json: AsJson = False) -> None:
         "evaluations": share(optimizer.evaluations, optimizer.budget),
         "failures": facts["failures"],
         "pending": facts["pending"],
-        "best": number(best.value) if best else f"none: {why_no_optima(optimizer.history)}",
+        "best": f"{best.value:.7g}" if best else f"none: {why_no_optima(optimizer.history)}",
         "optima": facts["optima"],
         "last error": facts["last_error"],
     }
@@ -120,4 +121,4 @@ def report(
     # Most definitions are called study.toml, so their folder says more.
     title = store.resolve().parent.name if store.name == "study.toml" else store.name
     page.write_text(render(optimizer, title), encoding="utf-8")
-    print(printable(page))
+    print(terminal_line(page))

@@ -25,7 +25,7 @@ def run(
     from bridge.cli.pool import Pool
     from bridge.cli.session import announce, conclude, conduct
     from bridge.cli.work import simulator_of
-    from bridge.server import Server
+    from bridge.serving.server import Server
     from bridge.study import read_study
 
     study = read_study(study_toml)

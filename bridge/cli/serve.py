@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from bridge.untrusted import terminal_line
+
 # Fixed, so that workers find a restarted server; below the ports that the system hands out.
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5790"
 
@@ -32,8 +34,7 @@ def serve(
 ) -> None:
     """Serve a study to workers. The first line printed is the endpoint."""
     from bridge.cli.session import announce, conclude, conduct
-    from bridge.cli.text import printable
-    from bridge.server import Server
+    from bridge.serving.server import Server
     from bridge.study import read_study
 
     study = read_study(study_toml)
@@ -42,7 +43,7 @@ def serve(
         with Server(
             optimizer, bind, lease=lease, insecure=insecure, key=key, allow=allow or ()
         ) as server:
-            print(printable(server.endpoint), flush=True)
+            print(terminal_line(server.endpoint), flush=True)
             announce(optimizer, study.store)
             stopped_by = conduct(optimizer, server)
         conclude(optimizer, study.store, stopped_by)

@@ -11,15 +11,16 @@ from pathlib import Path
 import typer
 
 from asktell import Optimizer
+from asktell.printing import MOST_ROWS
 from asktell.progress import Display
 from bridge.cli.pool import Pool
 from bridge.cli.results import last_error
 from bridge.cli.tables import print_optima
 from bridge.cli.text import say, share
-from bridge.server import Progress, Server, StudyAborted
+from bridge.serving.dispatcher import Progress
+from bridge.serving.server import Server, StudyAborted
 from bridge.signals import handling
 
-MOST_ROWS = 30  # of the closing table: about a screenful
 OPEN_FILES = 8192  # a worker takes up to three, and the usual limit is 1024
 SIGNAL_STATUS = 128  # plus the signal's number, as shells report it
 

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from asktell import Optimizer, Optimum
 from asktell.printing import no_optima, optima_rows
-from bridge.cli.text import printable
+from bridge.untrusted import terminal_line
 
 UNLIMITED = 100_000  # columns: a file or a pipe gets each row on one line
 
@@ -25,10 +25,10 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]], *, numeric: boo
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, show_header=any(header))
     for title in header:
         table.add_column(
-            Text(printable(title)), justify="right" if numeric else "left", overflow="fold"
+            Text(terminal_line(title)), justify="right" if numeric else "left", overflow="fold"
         )
     for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
+        table.add_row(*(Text(terminal_line(cell)) for cell in row))
     return table
 
 

@@ -52,10 +52,10 @@ def work(
     ] = None,
 ) -> None:
     """Evaluate a server's candidates until its study is done."""
-    from bridge.connection import Connection
-    from bridge.endpoints import check_connect
-    from bridge.keys import Credentials
-    from bridge.worker import Worker, function_evaluator
+    from bridge.clients.connection import Connection
+    from bridge.clients.worker import Worker, function_evaluator
+    from bridge.protocol.endpoints import check_connect
+    from bridge.protocol.keys import Credentials
 
     if sum(map(bool, (command, study, function))) != 1:
         raise ValueError(

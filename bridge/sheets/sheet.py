@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from bridge.text import read_text, require_utf8
+from bridge.decoding import read_text, require_utf8
 from bridge.untrusted import spreadsheet_cell
 
 MAX_BYTES = 2**28

@@ -5,11 +5,11 @@ import shutil
 from collections.abc import Collection
 from pathlib import Path
 
+from bridge.decoding import read_text
 from bridge.simulator import dakota
 from bridge.simulator.failures import KEPT
 from bridge.simulator.placeholders import Params, Placeholders, spell
 from bridge.simulator.spec import SimulatorSpec
-from bridge.text import read_text
 
 # A script runs where it is, so that it finds its own modules.
 _SCRIPT_SUFFIXES = frozenset(

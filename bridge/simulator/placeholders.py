@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from numbers import Integral
 
-from bridge.text import suggest
+from bridge.decoding import suggest
 
 Params = Mapping[str, float | int]
 

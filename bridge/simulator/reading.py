@@ -4,11 +4,11 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from bridge.decoding import read_text
 from bridge.outcome import Outcome
 from bridge.simulator import dakota
 from bridge.simulator.output import OVERLAP, STDOUT, Result, Stream
 from bridge.simulator.spec import SimulatorSpec
-from bridge.text import read_text
 
 MAX_BYTES = 2**28  # of a results file
 MAX_TEXT = 200  # characters of an extra output that is no number

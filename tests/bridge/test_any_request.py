@@ -12,8 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import asktell
-from bridge import protocol, tickets, wire
-from bridge.dispatcher import Dispatcher
+from bridge.protocol import operations, wire
+from bridge.serving import tickets
+from bridge.serving.dispatcher import Dispatcher
 from tests.bridge.wire_helpers import atlas
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
@@ -39,7 +40,7 @@ REQUESTS = st.builds(
     lambda sound, odd: sound | odd,
     st.fixed_dictionaries(
         {
-            "op": st.sampled_from(["tell", "tell", *protocol.REQUESTS]),
+            "op": st.sampled_from(["tell", "tell", *operations.REQUESTS]),
             "results": st.lists(RESULTS, min_size=1, max_size=2),
             "ids": st.lists(IDS, max_size=2),
         }
@@ -51,7 +52,7 @@ REQUESTS = st.builds(
 def answer(dispatcher, body, now=0.0):
     """The reply, once it is known to be one that any JSON parser can read."""
     try:
-        reply = dispatcher.handle(protocol.parse(body), "peer", now)
+        reply = dispatcher.handle(operations.parse(body), "peer", now)
     except wire.ProtocolError as refusal:
         reply = refusal.reply()
     assert json.loads(json.dumps(reply, allow_nan=False)) == wire.decode(wire.encode(reply))

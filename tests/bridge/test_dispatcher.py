@@ -1,8 +1,8 @@
 import pytest
 
-from bridge import protocol, wire
-from bridge.dispatcher import RECLAIM, Dispatcher
-from bridge.leases import MAX_TRIES
+from bridge.protocol import operations, wire
+from bridge.serving.dispatcher import RECLAIM, Dispatcher
+from bridge.serving.leases import MAX_TRIES
 from tests.bridge.wire_helpers import atlas, sphere
 
 LEASE = 60.0
@@ -16,7 +16,7 @@ class Desk:
         self.dispatcher = Dispatcher(optimizer, LEASE, self.now, **settings)
 
     def send(self, op, **fields):
-        request = protocol.parse(wire.encode({"op": op, **fields}))
+        request = operations.parse(wire.encode({"op": op, **fields}))
         reply = self.dispatcher.handle(request, "peer", self.now)
         self.wait(0)
         return reply

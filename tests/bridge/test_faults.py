@@ -8,9 +8,9 @@ from collections import Counter, defaultdict
 import pytest
 
 import asktell
-from bridge import protocol, wire
-from bridge.dispatcher import Dispatcher
-from bridge.leases import MAX_TRIES
+from bridge.protocol import operations, wire
+from bridge.serving.dispatcher import Dispatcher
+from bridge.serving.leases import MAX_TRIES
 
 LEASE, RESEND = 10.0, 4.0
 
@@ -50,7 +50,7 @@ class Schedule:
     def request(self, worker, **fields):
         tag = next(self.serial)
         self.awaited.add(tag)
-        request = protocol.parse(wire.encode({"worker": worker, "ticket": tag, **fields}))
+        request = operations.parse(wire.encode({"worker": worker, "ticket": tag, **fields}))
         self.resend(tag, request)
 
     def resend(self, tag, request):
@@ -96,7 +96,7 @@ class Schedule:
             (candidate,) = reply["candidates"]
             seconds = self.rng.uniform(0, 3 * LEASE if self.happens("slow") else 1)
             if seconds > LEASE and self.rng.random() < 0.5:
-                renewal = protocol.Renew(worker=worker, ids=[candidate["id"]])
+                renewal = operations.Renew(worker=worker, ids=[candidate["id"]])
                 self.after(LEASE / 2, self.transmit, self.serve, None, renewal)
             self.after(seconds, self.finish, worker, candidate["id"])
 

@@ -10,7 +10,7 @@ import pytest
 import zmq
 
 import bridge
-from bridge import endpoints, keys, wire
+from bridge.protocol import endpoints, keys, wire
 from tests.bridge.wire_helpers import atlas, serving, sphere
 
 SERVER = {"key": "server.key", "allow": "worker.pub"}
@@ -20,7 +20,7 @@ WORKER = {"key": "worker.key", "server_key": "server.pub"}
 @pytest.fixture(autouse=True)
 def _keys(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("bridge.connection.PROBE", 0.05)
+    monkeypatch.setattr("bridge.clients.connection.PROBE", 0.05)
     for name in ("server", "worker", "stranger"):
         keys.generate(name)
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bridge import protocol, wire
+from bridge.protocol import operations, wire
 
 
 def tell(**result):
@@ -49,13 +49,13 @@ REFUSED = {
 def test_a_wrong_request_is_refused_with_its_code(case):
     body, code = REFUSED[case]
     with pytest.raises(wire.ProtocolError) as refusal:
-        protocol.parse(body)
+        operations.parse(body)
     assert refusal.value.code == code
 
 
 def test_a_refusal_names_the_field():
     with pytest.raises(wire.ProtocolError, match=r"tell\.results\[0\]\.value"):
-        protocol.parse(tell(value="1"))
+        operations.parse(tell(value="1"))
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_a_refusal_names_the_field():
     ids=["JavaScript", "float32", "binary text", "MATLAB", "padded"],
 )
 def test_every_language_tells_the_same_result(body):
-    (result,) = protocol.parse(body).results
+    (result,) = operations.parse(body).results
     assert (result.id, result.value, result.constraints, result.error) == (1, 2.0, [-1.0], None)
 
 
@@ -88,14 +88,14 @@ def test_every_language_tells_the_same_result(body):
     ],
 )
 def test_a_failure_has_a_reason_and_no_value(result):
-    (read,) = protocol.parse(tell(**result)).results
+    (read,) = operations.parse(tell(**result)).results
     assert read.value is None
     assert read.error
 
 
 def test_error_text_is_kept_at_both_ends_and_made_safe():
     body = tell(error="start \x1b[2J" + "x" * 10_000 + " caf? end").replace(b"?", b"\xe9")
-    error = protocol.parse(body).results[0].error
+    error = operations.parse(body).results[0].error
     assert len(error) == wire.MAX_ERROR
     assert error.startswith("start \ufffd[2J")
     assert error.endswith("caf\ufffd end")
@@ -103,7 +103,7 @@ def test_error_text_is_kept_at_both_ends_and_made_safe():
 
 def test_info_becomes_strict_json():
     body = rb'{"op":"tell","results":{"id":1,"value":1,"info":{"a":[NaN,"\ud800"]}}}'
-    assert protocol.parse(body).results[0].info == {"a": [None, "\ufffd"]}
+    assert operations.parse(body).results[0].info == {"a": [None, "\ufffd"]}
 
 
 FIELDS = st.sampled_from(["n", "ids", "id", "value", "error", "info", "constraints", "worker"])
@@ -115,11 +115,11 @@ ANYTHING = st.recursive(
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=150)
-@given(st.sampled_from(list(protocol.REQUESTS)), st.dictionaries(FIELDS, ANYTHING, max_size=3))
+@given(st.sampled_from(list(operations.REQUESTS)), st.dictionaries(FIELDS, ANYTHING, max_size=3))
 def test_any_map_is_read_or_refused(op, fields):
     body = json.dumps({"op": op, "results": {"id": 0, "value": 1, **fields}, **fields}).encode()
     try:
-        outcome = type(protocol.parse(body))
+        outcome = type(operations.parse(body))
     except wire.ProtocolError as refusal:
         outcome = refusal.code
-    assert outcome in (protocol.REQUESTS[op], "invalid", "too_large")
+    assert outcome in (operations.REQUESTS[op], "invalid", "too_large")

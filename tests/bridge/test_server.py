@@ -6,7 +6,7 @@ import zmq
 
 import asktell
 import bridge
-from bridge import endpoints, wire
+from bridge.protocol import endpoints, wire
 from tests.bridge.wire_helpers import atlas, bare_socket, call, serving, sphere
 
 
@@ -67,7 +67,7 @@ def test_a_supervisor_frees_a_dead_workers_candidate_at_once():
 
 
 def test_run_raises_the_simulators_own_error_and_workers_leave(monkeypatch):
-    monkeypatch.setattr("bridge.server.GRACE", 0.5)
+    monkeypatch.setattr("bridge.serving.server.GRACE", 0.5)
     with bridge.Server(atlas()) as server, ThreadPoolExecutor(1) as pool:
         worker = pool.submit(bridge.work, server.endpoint, lambda x: {}["gian"], timeout=20)
         with pytest.raises(bridge.StudyAborted, match="KeyError: 'gian'"):

@@ -8,7 +8,7 @@ from typing import get_args
 import pytest
 import zmq
 
-from bridge import protocol, wire
+from bridge.protocol import operations, wire
 from tests.bridge.wire_helpers import atlas, bare_socket, call, serving, sphere
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text("utf-8")
@@ -41,9 +41,9 @@ def test_the_examples_are_one_true_conversation(as_json):
 
 
 def test_every_request_field_and_error_code_is_described():
-    for op, kind in protocol.REQUESTS.items():
+    for op, kind in operations.REQUESTS.items():
         assert any(f'"op": "{op}"' in request for request, _ in EXAMPLES)
-        for field in (*kind.model_fields, *protocol.Result.model_fields):
+        for field in (*kind.model_fields, *operations.Result.model_fields):
             assert f"`{field}`" in MANUAL
     listed = re.findall(r"^\| `(\w+)` \|", section("Errors"), re.MULTILINE)
     assert listed == ["code", *get_args(wire.Code)]
@@ -91,9 +91,9 @@ LIMITS = {
 def test_each_limit_is_exactly_as_stated(limit):
     words, most, request = LIMITS[limit]
     assert words in section("Limits")
-    protocol.parse(json.dumps(request(most)).encode())
+    operations.parse(json.dumps(request(most)).encode())
     with pytest.raises(wire.ProtocolError) as refusal:
-        protocol.parse(json.dumps(request(most + 1)).encode())
+        operations.parse(json.dumps(request(most + 1)).encode())
     assert refusal.value.code == "too_large"
 
 

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import bridge
-from bridge.spool import Finished, Spool
+from bridge.clients.spool import Finished, Spool
 from tests.bridge.wire_helpers import atlas, serving, sphere
 
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bridge import protocol, wire
+from bridge.protocol import operations, wire
 from bridge.untrusted import spreadsheet_cell, terminal_line
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
@@ -17,7 +17,7 @@ TRICKS = st.text("=+-@;,\"' \t\r\n\x1b\x9b\x07\x00\u202e\xa0a1[", max_size=12)
 @given(TRICKS)
 def test_no_field_of_a_result_keeps_a_control_character(text):
     result = {"id": 0, "error": text + "!", "info": {text: [text]}}
-    tell = protocol.parse(wire.encode({"op": "tell", "worker": text + "!", "results": result}))
+    tell = operations.parse(wire.encode({"op": "tell", "worker": text + "!", "results": result}))
     ((key, (item,)),) = tell.results[0].info.items()
     kept = set(tell.worker + tell.results[0].error + key + item) - set("\t\n")
     assert not {unicodedata.category(each) for each in kept} & {"Cc", "Cf"}

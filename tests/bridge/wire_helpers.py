@@ -8,7 +8,7 @@ import zmq
 
 import asktell
 import bridge
-from bridge import wire
+from bridge.protocol import wire
 
 
 def atlas(budget=100, **settings):

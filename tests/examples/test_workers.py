@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import zmq
 
-from bridge import wire
+from bridge.protocol import wire
 from tests.bridge.wire_helpers import atlas, bare_socket, call, serving
 from tests.examples.needs import need
 

@@ -15,7 +15,7 @@ import pytest
 
 import asktell
 import bridge.cli
-import bridge.connection
+import bridge.clients.connection
 from tests.bridge.cli.shell import PATIENCE, STUDY, wait_for
 
 KILLS, WORKERS = 100, 3
@@ -35,7 +35,7 @@ echo "$value"
 
 def command(folder, *args):
     os.chdir(folder)
-    bridge.connection.RESEND = 0.1
+    bridge.clients.connection.RESEND = 0.1
     sys.argv = ["asktell", *args]
     bridge.cli.main()
 

@@ -12,12 +12,10 @@ from typing import Self
 import zmq
 
 import asktell
-from bridge import endpoints, protocol, wire
-from bridge.dispatcher import RECLAIM, Dispatcher, Progress
-from bridge.keys import Gate, PathLike
+from bridge.protocol import endpoints, operations, wire
+from bridge.protocol.keys import Gate, PathLike
+from bridge.serving.dispatcher import RECLAIM, Dispatcher, Progress
 from bridge.signals import handling
-
-__all__ = ["Progress", "Server", "StudyAborted"]
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +34,7 @@ class StudyAborted(RuntimeError):
 class _Exchange:
     envelope: list[bytes]
     as_json: bool
-    request: protocol.Request | None
+    request: operations.Request | None
     reply: wire.Message
 
     @property
@@ -192,7 +190,7 @@ class Server:
             size += len(body) + sum(map(len, envelope))
             exchange = _Exchange(envelope, wire.is_json(body), None, {})
             try:
-                exchange.request = protocol.parse(body)
+                exchange.request = operations.parse(body)
             except wire.ProtocolError as error:
                 exchange.reply = error.reply()
             exchanges.append(exchange)
@@ -205,7 +203,7 @@ class Server:
             log.error("%s. No result is acknowledged until this is put right.", error)
         self._write_error = error
         for exchange in exchanges:
-            if isinstance(exchange.request, protocol.Ask | protocol.Tell):
+            if isinstance(exchange.request, operations.Ask | operations.Tell):
                 dispatcher.withdraw(exchange.request, exchange.peer, exchange.reply)
                 exchange.reply = wire.ProtocolError("storage", str(error)).reply()
             elif exchange.reply.get("done"):

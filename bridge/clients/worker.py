@@ -9,13 +9,13 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from bridge import endpoints, wire
-from bridge.keys import Credentials, PathLike
+from bridge.clients.spool import Finished, Spool
+from bridge.clients.tenant import PARTING, Tenant
 from bridge.outcome import Evaluator, Outcome
+from bridge.protocol import endpoints, wire
+from bridge.protocol.keys import Credentials, PathLike
+from bridge.protocol.wire import Message, ProtocolError
 from bridge.signals import handling
-from bridge.spool import Finished, Spool
-from bridge.tenant import PARTING, Tenant
-from bridge.wire import Message, ProtocolError
 
 log = logging.getLogger(__name__)
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import asktell
 from asktell.feasibility import why_no_optima
-from bridge import protocol
-from bridge.leases import MAX_TRIES, Leases
-from bridge.protocol import Result
-from bridge.tickets import Tickets
-from bridge.watchdog import Watchdog
-from bridge.wire import PROTOCOL, Message, ProtocolError
+from bridge.protocol import operations
+from bridge.protocol.operations import Result
+from bridge.protocol.wire import PROTOCOL, Message, ProtocolError
+from bridge.serving.leases import MAX_TRIES, Leases
+from bridge.serving.tickets import Tickets
+from bridge.serving.watchdog import Watchdog
 
 RECLAIM = 5.0  # seconds after a restart for running workers to reconnect and renew
 PRESENCE = 5.0  # seconds for which a silent worker with no lease still counts as present
@@ -58,7 +58,7 @@ class Dispatcher:
     def done(self) -> bool:
         return self.aborted is not None or self._optimizer.done
 
-    def handle(self, request: protocol.Request, peer: str, now: float) -> Message:
+    def handle(self, request: operations.Request, peer: str, now: float) -> Message:
         """Answer a request. `peer` stands in for the name of a worker that gives none."""
         try:
             if request.study not in (None, self._optimizer.study_id):
@@ -90,7 +90,9 @@ class Dispatcher:
         self._leases.revoke(self._leases.held_by(worker), lost=crashed)
         self._last_seen.pop(worker, None)
 
-    def withdraw(self, request: protocol.Ask | protocol.Tell, peer: str, reply: Message) -> None:
+    def withdraw(
+        self, request: operations.Ask | operations.Tell, peer: str, reply: Message
+    ) -> None:
         """Take back the candidates of a reply that will not be sent."""
         self._leases.revoke([each["id"] for each in reply.get("candidates", ())], lost=False)
         self._tickets.forget(request.worker or peer, request.ticket)
@@ -109,19 +111,19 @@ class Dispatcher:
             done=self.done,
         )
 
-    def _route(self, request: protocol.Request, worker: str, now: float) -> Message:
+    def _route(self, request: operations.Request, worker: str, now: float) -> Message:
         match request:
-            case protocol.Ask():
+            case operations.Ask():
                 return self._ask(request, worker, now)
-            case protocol.Tell():
+            case operations.Tell():
                 return self._tell(request, worker, now)
-            case protocol.Renew():
+            case operations.Renew():
                 return self._renew(request, worker, now)
-            case protocol.Release():
+            case operations.Release():
                 return self._release(request, worker)
-            case protocol.Status():
+            case operations.Status():
                 return self._ok(**asdict(self.progress(now)))
-            case protocol.Optima():
+            case operations.Optima():
                 if self._optimizer.best is None:
                     return self._ok(optima=[], note=why_no_optima(self._optimizer.history))
                 return self._ok(optima=self._list_optima(request.within))
@@ -142,7 +144,7 @@ class Dispatcher:
             lease=self._leases.duration,
         )
 
-    def _ask(self, request: protocol.Ask, worker: str, now: float) -> Message:
+    def _ask(self, request: operations.Ask, worker: str, now: float) -> Message:
         if candidates := self._hand_out(request.n, request.ticket, worker, now):
             return self._ok(candidates=candidates, lease=self._leases.duration)
         if self.done:
@@ -150,7 +152,7 @@ class Dispatcher:
         pause = min(max(POLL_INTERVAL * len(self._last_seen), 0.02), 1.0)
         return {"status": "wait", "retry_after": pause}
 
-    def _tell(self, request: protocol.Tell, worker: str, now: float) -> Message:
+    def _tell(self, request: operations.Tell, worker: str, now: float) -> Message:
         self._check_known([result.id for result in request.results])
         first = {result.id: result for result in reversed(request.results)}
         ids = list(dict.fromkeys(result.id for result in request.results))
@@ -164,7 +166,7 @@ class Dispatcher:
             reply["lease"] = self._leases.duration
         return reply
 
-    def _renew(self, request: protocol.Renew, worker: str, now: float) -> Message:
+    def _renew(self, request: operations.Renew, worker: str, now: float) -> Message:
         self._check_known(request.ids)
         renewed = []
         for id_ in request.ids:
@@ -174,7 +176,7 @@ class Dispatcher:
                 renewed.append(id_)
         return self._ok(renewed=renewed, lease=self._leases.duration, done=self.done)
 
-    def _release(self, request: protocol.Release, worker: str) -> Message:
+    def _release(self, request: operations.Release, worker: str) -> Message:
         if request.ids is None:
             self.drop(worker, crashed=False)
         else:
@@ -241,7 +243,7 @@ class Dispatcher:
         return self._optima[1]
 
 
-def _may_act(request: protocol.Request, holder: str | None) -> bool:
+def _may_act(request: operations.Request, holder: str | None) -> bool:
     """A worker that names itself cannot touch a lease that has passed to another."""
     return request.worker is None or holder in (None, request.worker)
 

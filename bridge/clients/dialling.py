@@ -10,8 +10,8 @@ from contextlib import suppress
 import zmq
 from zmq.utils.monitor import parse_monitor_message
 
-from bridge import endpoints
-from bridge.keys import Credentials
+from bridge.protocol import endpoints
+from bridge.protocol.keys import Credentials
 
 # A node that loses power closes no connection, and TCP takes a quarter of an hour to give up.
 DEAD_PEER_MS = 30_000

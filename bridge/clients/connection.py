@@ -7,9 +7,11 @@ from typing import Self
 
 import zmq
 
-from bridge import dialling, endpoints, wire
-from bridge.keys import Credentials
-from bridge.wire import Message, ProtocolError
+from bridge.clients import dialling
+from bridge.protocol import endpoints, wire
+from bridge.protocol.keys import Credentials
+from bridge.protocol.wire import Message, ProtocolError
+from bridge.untrusted import printable
 
 log = logging.getLogger(__name__)
 
@@ -69,8 +71,8 @@ class Connection:
             if reply.get("status") != "error":
                 return reply
             if reply["code"] != "storage":
-                raise ProtocolError(reply["code"], wire.printable(reply["message"]))
-            trouble = f"{self.endpoint} cannot save: {wire.printable(reply['message'])}"
+                raise ProtocolError(reply["code"], printable(reply["message"]))
+            trouble = f"{self.endpoint} cannot save: {printable(reply['message'])}"
         raise TimeoutError(f"{trouble} (tried for {timeout:g} seconds)")
 
     def close(self) -> None:

@@ -10,8 +10,8 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from bridge import wire
-from bridge.wire import Message
+from bridge.protocol import wire
+from bridge.protocol.wire import Message
 
 log = logging.getLogger(__name__)
 

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from asktell import Batch, Integer, Note, Optimum, Real, inputs
 from asktell.space import Space
-from bridge import wire
-from bridge.connection import Connection
-from bridge.keys import Credentials, PathLike
-from bridge.tenant import PARTING, Tenant
-from bridge.wire import Message, ProtocolError
+from bridge.clients.connection import Connection
+from bridge.clients.tenant import PARTING, Tenant
+from bridge.protocol import wire
+from bridge.protocol.keys import Credentials, PathLike
+from bridge.protocol.wire import Message, ProtocolError
 
 LAST_WORD = 30.0  # seconds to wait for a finished study's optima, which a large one takes to list
 
@@ -100,9 +100,8 @@ class Client:
     def optima(self, within: float | None = None) -> list[Optimum]:
         """One entry a basin, best first; `within` keeps those that close in value to the best."""
         reach = None if within is None else inputs.distance("within", within)
-        found = (self._final.get("optima") or self._tenant.request("optima", within=reach))[
-            "optima"
-        ]
+        reply = self._final.get("optima") or self._tenant.request("optima", within=reach)
+        found = reply["optima"]
         return [
             Optimum(np.array(each["x"]), dict(each["params"]), each["value"], each["converged"])
             for each in found

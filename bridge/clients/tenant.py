@@ -7,10 +7,10 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from bridge import wire
-from bridge.connection import Connection
-from bridge.keys import Credentials
-from bridge.wire import Message, ProtocolError
+from bridge.clients.connection import Connection
+from bridge.protocol import wire
+from bridge.protocol.keys import Credentials
+from bridge.protocol.wire import Message, ProtocolError
 
 # Renew at least this often, however long the lease: a restarted server must soon learn what is
 # still running, and a finished one does not wait long to say so.

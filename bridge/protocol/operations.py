@@ -5,8 +5,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
-from bridge import wire
-from bridge.wire import ProtocolError
+from bridge.protocol import wire
+from bridge.protocol.wire import ProtocolError
+from bridge.untrusted import printable
 
 
 def _whole(value: object) -> object:
@@ -20,7 +21,7 @@ def _listed(value: object) -> object:
 
 
 def _text(value: object) -> object:
-    return wire.printable(value) if isinstance(value, str | bytes) else value
+    return printable(value) if isinstance(value, str | bytes) else value
 
 
 def _name(value: object) -> object:

@@ -1,0 +1,1 @@
+"""The end of the wire that holds the study, and leases its candidates."""
