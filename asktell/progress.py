@@ -27,7 +27,7 @@ class Display:
     def __init__(self, optimizer: Optimizer) -> None:
         self._optimizer = optimizer
         self._screen = _screen(optimizer)
-        self._next_show = self._next_count = 0.0
+        self._next_show = self._next_count = self._count_seconds = 0.0
         self._optima, self._counted_at = 0, -1  # added results can hold optima at 0 evaluations
         self._start, self._evaluations_at_start = time.monotonic(), optimizer.evaluations
 
@@ -65,7 +65,9 @@ class Display:
         began, evaluations = time.monotonic(), self._optimizer.evaluations
         if evaluations != self._counted_at and began >= self._next_count:
             self._optima, self._counted_at = len(self._optimizer.optima()), evaluations
-            self._next_count = began + (time.monotonic() - began) / COUNTING_SHARE
+            # One slow count, such as the one that imports SciPy, says nothing about the next.
+            before, self._count_seconds = self._count_seconds, time.monotonic() - began
+            self._next_count = began + min(before, self._count_seconds) / COUNTING_SHARE
         return self._optima
 
     def _time_left(self, now: float) -> str:

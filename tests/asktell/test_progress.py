@@ -1,10 +1,12 @@
 """Progress in a log, on a terminal and in a notebook."""
 
 import re
+from types import SimpleNamespace
 
 from jupyter_client.manager import KernelManager
 
 import asktell
+from asktell import progress
 from tests.asktell.driving import BOX, assert_same_study, himmelblau
 
 
@@ -38,6 +40,24 @@ def test_a_terminal_gets_a_panel_and_its_cursor_back(capsys, monkeypatch):
     assert re.findall(r"\x1b\[\?25(.)", err) == ["l", "h"]
     assert "time left" in err
     assert err.endswith(last_line(optimizer) + "\n")
+
+
+def test_one_slow_count_of_optima_delays_no_other_but_two_do(monkeypatch):
+    clock, seconds = SimpleNamespace(now=0.0), [0.1, 100, 0.1, 100, 100, 0.1]
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: clock.now))
+
+    def optima():
+        clock.now += seconds.pop(0)
+        return []
+
+    optimizer = asktell.Atlas(BOX, seed=1)
+    monkeypatch.setattr(optimizer, "optima", optima)
+    with progress.Display(optimizer) as display:
+        for _ in range(7):
+            optimizer.tell(optimizer.ask(1).ids, [1.0])
+            clock.now += 60
+            display.update()
+    assert seconds == [0.1]
 
 
 def test_a_notebook_gets_one_output_that_is_updated(tmp_path, monkeypatch):
