@@ -1,15 +1,17 @@
-# Both targets set up .venv by themselves: they need only Python 3.11 or later.
+# The targets set up .venv by themselves: they need only Python 3.11 or later.
 PYTHON ?= python3
 BIN := .venv/bin
 
 # Small matrices gain nothing from BLAS threads, which only fight the other processes.
 export OPENBLAS_NUM_THREADS := 1
 export OMP_NUM_THREADS := 1
+# The examples start python3 for each evaluation, which is slow through a shim such as pyenv's.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: demo test lint
 
 demo: .venv/installed
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/asktell run examples/coating/study.toml
+	$(BIN)/asktell run examples/coating/study.toml
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist worksteal

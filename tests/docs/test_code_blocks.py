@@ -1,0 +1,122 @@
+"""Every code block in the manual works, each page's in order."""
+
+import os
+import re
+import shlex
+import shutil
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+
+import pytest
+import typer
+
+from bridge.cli import app
+from bridge.study import read_study
+from tests.docs.pages import PAGES, ROOT, blocks, text
+
+PROGRAMS = {"python": [sys.executable], "sh": ["sh", "-e"]}
+FIXED_ENDPOINT = "tcp://127.0.0.1:5555"  # another program may be there
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """Holds the examples with small budgets, since tests/examples runs the whole studies."""
+    litter = shutil.ignore_patterns("node_modules", "*.study*", "asktell-failed")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=litter)
+    for study in tmp_path.glob("examples/*/study.toml"):
+        study.write_text(re.sub(r"(?m)^budget = \d+", "budget = 20", study.read_text()))
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    return tmp_path
+
+
+@contextmanager
+def running(language, script):
+    """Runs beside the `with` body, and must end well. Nothing that it started outlives it."""
+    log = script.with_suffix(".log")
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            [*PROGRAMS[language], script],
+            cwd=script.parent,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            start_new_session=True,
+        )
+    try:
+        yield
+        assert process.wait() == 0, script.read_text() + log.read_text()
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def run(language, path):
+    """Returns what the block printed or selected."""
+    if language == "toml":
+        return read_study(path).open().close()
+    if language == "sql":
+        (study,) = path.parent.glob("*.study")
+        with closing(sqlite3.connect(study)) as database:
+            rows = database.execute(path.read_text()).fetchall()
+        assert rows
+        return rows
+    with running(language, path):
+        pass
+    return path.with_suffix(".log").read_text()
+
+
+def check_without_running(language, code):
+    if language == "python":
+        compile(code, "block", "exec")
+        return
+    subprocess.run([*PROGRAMS[language], "-n"], input=code, text=True, check=True)
+    commands = typer.main.get_command(app).commands
+    for line in code.replace("\\\n", " ").splitlines():
+        match shlex.split(line.removeprefix("exec "), comments=True):
+            case ["asktell", name, *arguments]:
+                commands[name].make_context(name, arguments)  # parses them, and calls nothing
+            case ["python", "-m", package, *_]:
+                assert ROOT.joinpath(*package.split("."), "__main__.py").exists()
+            case ["make", target]:
+                assert f"\n{target}:" in text("Makefile")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)])
+def test_a_pages_blocks_work_in_order(page, folder):
+    with ExitStack() as background:
+        for number, (mark, argument, language, code) in enumerate(blocks(page)):
+            if mark == "not run":
+                assert argument, "say why"
+                check_without_running(language, code)
+            elif mark == "quotes":
+                assert set(code.splitlines()) <= set(text(argument).splitlines())
+            else:
+                path = folder / (argument if mark == "saved as" else f"block{number}.{language}")
+                path.write_text(code.replace(FIXED_ENDPOINT, "ipc://socket"), "utf-8")
+                if mark == "in the background":
+                    background.enter_context(running(language, path))
+                else:
+                    assert mark in ("", "saved as")
+                    run(language, path)
+
+
+def test_the_readmes_example_lists_four_minima_and_again_when_resumed(tmp_path):
+    script = tmp_path / "example.py"
+    script.write_text(next(b.code for b in blocks("README.md") if b.language == "python"))
+    first = run("python", script)
+    assert re.findall(r"(?m)^ *(\d+) ", first) == ["1", "2", "3", "4"]
+    assert run("python", script) == first
+
+
+def test_a_broken_block_is_noticed(tmp_path):
+    script = tmp_path / "block.sh"
+    script.write_text("false\ntrue\n")
+    with pytest.raises(AssertionError):
+        run("sh", script)
+    with pytest.raises(Exception, match="No such option"):
+        check_without_running("sh", "exec asktell work ipc://socket \\\n --patients 5\n")
