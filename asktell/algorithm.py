@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from difflib import get_close_matches
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -11,6 +10,10 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from asktell.arrays import Costs, Floats, Indices, Points
 from asktell.basins import Candidates, one_for_each_basin
 from asktell.ledger import Ledger, point_keys
+from asktell.spelling import suggest
+
+_ARGUMENTS = ("budget", "seed", "maximize", "store", "noisy")
+"""The driver's own keywords, which arrive among the options when they are misspelt."""
 
 
 class Proposal(NamedTuple):
@@ -117,7 +120,5 @@ class Algorithm(ABC):
         option = str(fault["loc"][0])
         if fault["type"] != "extra_forbidden":
             raise ValueError(f'option "{option}" of {cls.name}: {reason}, got {fault["input"]!r}')
-        names = list(cls.Options.model_fields)
-        close = get_close_matches(option, [*names, "budget", "seed", "maximize", "store"], n=1)
-        hint = f'did you mean "{close[0]}"?' if close else f"it has {', '.join(names) or 'none'}"
+        hint = suggest(option, [*cls.Options.model_fields, *_ARGUMENTS])
         raise ValueError(f'{cls.name} has no option "{option}"; {hint}')

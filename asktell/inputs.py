@@ -146,9 +146,8 @@ def _floats(name: str, items: Any) -> Floats:
             if item is not None and not number:
                 raise ValueError(f"{name} must be numbers, got {item!r:.80}")
     try:
-        floats: Floats = np.add(
-            array.astype(float, copy=False), 0.0
-        )  # -0.0 does not survive SQLite
+        # The sum turns -0.0, which does not survive SQLite, into 0.0.
+        floats: Floats = np.add(array.astype(float, copy=False), 0.0)
     except OverflowError:
         raise ValueError(f"{name} holds a number too large for a float") from None
     return floats

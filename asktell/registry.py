@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from difflib import get_close_matches
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from asktell import algorithms
 from asktell.optimizer import Optimizer
 from asktell.space import SpaceLike
+from asktell.spelling import suggest
 from asktell.store import resume
 from asktell.store.errors import StoreError
 from asktell.store.reader import read_definition, read_study
@@ -19,14 +19,17 @@ ALGORITHMS: Mapping[str, type[Optimizer]] = MappingProxyType(
 )
 
 
-def create(name: str, space: SpaceLike, **arguments: Any) -> Optimizer:
-    """The optimiser that `ALGORITHMS` has under `name`, given the arguments of `Optimizer`."""
+def look_up(name: str) -> type[Optimizer]:
+    """The class that `ALGORITHMS` has under `name`, in any letter case, or a ValueError."""
     key = str(name).lower()
     if key not in ALGORITHMS:
-        close = get_close_matches(key, ALGORITHMS, n=1)
-        hint = f'did you mean "{close[0]}"? ' if close else ""
-        raise ValueError(f'unknown algorithm "{name}"; {hint}there are: {", ".join(ALGORITHMS)}')
-    return ALGORITHMS[key](space, **arguments)
+        raise ValueError(f'unknown algorithm "{name}"; {suggest(key, sorted(ALGORITHMS))}')
+    return ALGORITHMS[key]
+
+
+def create(name: str, space: SpaceLike, **arguments: Any) -> Optimizer:
+    """The optimiser that `ALGORITHMS` has under `name`, given the arguments of `Optimizer`."""
+    return look_up(name)(space, **arguments)
 
 
 def load(path: str | os.PathLike[str], reissue: bool = True, *, attach: bool = False) -> Optimizer:

@@ -2,8 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Iterable
-from difflib import get_close_matches
 from pathlib import Path
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -61,11 +59,3 @@ def _encoding(data: bytes) -> str:
     if 2 * even.count(0) > len(even) and 2 * odd.count(0) < len(odd):
         return "utf-16-be"
     return "utf-8"
-
-
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """What to say after refusing `word`: the nearest of `choices`, or else all of them."""
-    known = {choice.lower(): choice for choice in choices}
-    if close := get_close_matches(word.lower(), known, n=1):
-        return f'did you mean "{known[close[0]]}"?'
-    return f"choose from {', '.join(known.values())}" if known else "there are none"

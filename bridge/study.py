@@ -11,8 +11,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 import asktell
 from asktell.earlier import Earlier
+from asktell.registry import look_up
 from asktell.space import Space
-from bridge.decoding import read_text, require_utf8, suggest
+from asktell.spelling import suggest
+from bridge.decoding import read_text, require_utf8
 from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec
 from bridge.sources import read_earlier, require_constraints
@@ -160,14 +162,13 @@ def _quote_line(text: str, complaint: str) -> str:
 
 
 def _study(file: _File, path: Path) -> Study:
-    algorithm = file.algorithm.lower()
-    if algorithm not in asktell.ALGORITHMS:
-        raise ValueError(
-            f'unknown algorithm "{file.algorithm}"; {suggest(algorithm, asktell.ALGORITHMS)}'
-        )
+    algorithm = look_up(file.algorithm)
     parameters = {name: _parameter(name, entry) for name, entry in file.parameters.items()}
     Space(parameters)
-    asktell.ALGORITHMS[algorithm].check_options(file.options)
+    for key in file.options:
+        if key not in algorithm.Options.model_fields and (advice := _misplaced(key)):
+            raise ValueError(f'[options] unknown key "{key}"{advice}')
+    algorithm.check_options(file.options)
     simulator = None
     if file.simulator is not None:
         simulator = _validate(SimulatorSpec, file.simulator, "[simulator] ")
@@ -178,7 +179,7 @@ def _study(file: _File, path: Path) -> Study:
     return Study(
         base=path.parent.absolute(),
         store=store,
-        algorithm=algorithm,
+        algorithm=algorithm.name,
         parameters=parameters,
         budget=file.budget,
         seed=file.seed,

@@ -14,7 +14,7 @@ def algorithms(
     ] = None,
 ) -> None:
     """List the algorithms, or describe one."""
-    from asktell import ALGORITHMS
+    from asktell.registry import ALGORITHMS, look_up
     from bridge.cli.tables import print_table
 
     if name is None:
@@ -22,9 +22,7 @@ def algorithms(
         rows = [(key, text.split("\n\n")[0]) for key, text in sorted(summaries.items())]
         print_table(("algorithm", "method"), rows)
         return
-    if name.lower() not in ALGORITHMS:
-        raise ValueError(f'no algorithm "{name}"; choose from {", ".join(sorted(ALGORITHMS))}')
-    algorithm = ALGORITHMS[name.lower()]
+    algorithm = look_up(name)
     print(inspect.getdoc(algorithm), end="\n\n")
     options = [
         (

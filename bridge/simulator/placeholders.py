@@ -4,8 +4,6 @@ import re
 from collections.abc import Collection, Mapping
 from numbers import Integral
 
-from bridge.decoding import suggest
-
 Params = Mapping[str, float | int]
 
 
@@ -37,7 +35,7 @@ class Placeholders:
             if name not in self._names:
                 raise ValueError(
                     f"command: {{{name}}} is not a parameter (write {{{{{name}}}}} for plain "
-                    f"braces); {suggest(name, self._names)}"
+                    f"braces); {self._suggest(name)}"
                 )
         return set(used)
 
@@ -49,7 +47,7 @@ class Placeholders:
                 line = text.count("\n", 0, match.start()) + 1
                 raise ValueError(
                     f'template "{file}", line {line}: {match[0]} is not a parameter; '
-                    + suggest(match[1], self._names)
+                    + self._suggest(match[1])
                 )
             used.add(match[1])
         if not used:
@@ -64,3 +62,8 @@ class Placeholders:
 
     def fill_template(self, text: str, values: Mapping[str, str]) -> str:
         return self._in_template.sub(lambda match: values[match[1]], text)
+
+    def _suggest(self, word: str) -> str:
+        from asktell.spelling import suggest  # only here: a worker starts faster without asktell
+
+        return suggest(word, self._names)

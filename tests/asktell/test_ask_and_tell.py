@@ -79,6 +79,7 @@ def test_a_wrong_tell_is_refused_whole(asked, arguments, message):
         ({"seed": "1"}, "seed must be a whole number"),
         ({"maximize": "no"}, "maximize must be True or False"),
         ({"maximise": True}, 'did you mean "maximize"'),
+        ({"noisey": True}, 'did you mean "noisy"'),
         ({"population": "many"}, 'option "population" of delg'),
         ({"scale": True}, 'option "scale" of delg'),
     ],

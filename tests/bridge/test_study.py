@@ -76,6 +76,8 @@ def test_a_value_in_a_legacy_code_page_is_refused(tmp_path):
         ("seed", "timeout", "it belongs under [simulator]"),
         ("seed = 1", 'algorithm = "atlass"', 'did you mean "atlas"?'),
         ("[options]", "[options]\nwarp = 9", "warp"),
+        ("[options]", "[options]\nstore = 'a'", '"store"; it belongs at the top of the file'),
+        ("[options]", "[options]\ntimeout = 9", '"timeout"; it belongs under [simulator]'),
         ("1e2", "0", "budget: input should be greater than 0, got 0"),
         ("1e2", "true", "budget: input should be a valid integer"),
         ("1e2", "5,000", "thousands no comma"),
