@@ -237,7 +237,8 @@ class Dispatcher:
         return ids
 
     def _list_optima(self, within: float | None) -> list[Message]:
-        key = (self._optimizer.evaluations, within)  # many may ask, and it can take a second
+        # Many may ask, and it can take a second. Unlike `evaluations`, this counts added results.
+        key = (len(self._optimizer._evaluated), within)
         if self._optima[0] != key:
             self._optima = (key, [_describe(each) for each in self._optimizer.optima(within)])
         return self._optima[1]

@@ -203,3 +203,10 @@ def test_an_empty_list_of_optima_says_that_no_design_is_feasible(desk):
     reply = desk.send("optima")
     assert reply["optima"] == []
     assert "no design is feasible" in reply["note"]
+
+
+def test_the_optima_follow_results_that_are_added_while_serving(desk):
+    desk.tell(desk.ask()[0], value=1.0)
+    assert desk.send("optima")["optima"][0]["value"] == 1.0
+    desk.optimizer.add([desk.optimizer.space.low], [-1.0])
+    assert desk.send("optima")["optima"][0]["value"] == -1.0
