@@ -8,7 +8,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, chdir, closing, contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -56,18 +56,15 @@ def running(language, script):
 
 
 def run(language, path):
-    """Returns what the block printed or selected."""
     if language == "toml":
-        return read_study(path).open().close()
-    if language == "sql":
+        read_study(path).open().close()
+    elif language == "sql":
         (study,) = path.parent.glob("*.study")
         with closing(sqlite3.connect(study)) as database:
-            rows = database.execute(path.read_text()).fetchall()
-        assert rows
-        return rows
-    with running(language, path):
-        pass
-    return path.with_suffix(".log").read_text()
+            assert database.execute(path.read_text()).fetchall()
+    else:
+        with running(language, path):
+            pass
 
 
 def check_without_running(language, code):
@@ -86,6 +83,7 @@ def check_without_running(language, code):
                 assert f"\n{target}:" in text("Makefile")
 
 
+@pytest.mark.filterwarnings("ignore:.*left out")  # as study-toml.md says of narrower bounds
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)])
 def test_a_pages_blocks_work_in_order(page, folder):
     with ExitStack() as background:
@@ -105,12 +103,14 @@ def test_a_pages_blocks_work_in_order(page, folder):
                     run(language, path)
 
 
-def test_the_readmes_example_lists_four_minima_and_again_when_resumed(tmp_path):
-    script = tmp_path / "example.py"
-    script.write_text(next(b.code for b in blocks("README.md") if b.language == "python"))
-    first = run("python", script)
+def test_the_readmes_example_lists_four_minima_also_twice_in_a_notebook(folder, capsys):
+    code, names = next(b.code for b in blocks("README.md") if b.language == "python"), {}
+    with chdir(folder):
+        exec(code, names)
+        first = capsys.readouterr().out
+        exec(code, names)
     assert re.findall(r"(?m)^ *(\d+) ", first) == ["1", "2", "3", "4"]
-    assert run("python", script) == first
+    assert capsys.readouterr().out == first
 
 
 def test_a_broken_block_is_noticed(tmp_path):

@@ -46,6 +46,12 @@ def test_a_broken_expression_is_a_failure_although_ngspice_exits_0(tmp_path):
     assert "typo" in error
 
 
+def test_the_script_prints_the_six_designs(capsys):
+    runpy.run_path(FOLDER / "designs.py", run_name="__main__")
+    printed = np.loadtxt(capsys.readouterr().out.splitlines())
+    assert printed == pytest.approx(np.array(PAPER["designs"]()), rel=1e-4)
+
+
 def test_the_study_finds_the_six_designs_of_the_analytic_cost():
     with replace(read_study(FOLDER / "study.toml"), store=None).open() as optimizer:
         while not optimizer.done:
