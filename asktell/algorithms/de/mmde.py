@@ -3,28 +3,21 @@
 import numpy as np
 from pydantic import Field
 
+from asktell.algorithms.archiving import Archive
 from asktell.algorithms.de.base import Classic, CrossoverRate, Scale
 from asktell.algorithms.de.subpopulations import Subpopulation, sample_cells, split
 from asktell.algorithms.generational import Population
-from asktell.arrays import Costs, Indices, Mask, Points
+from asktell.arrays import Indices, Points
 from asktell.basins import Candidates
 from asktell.costs import feasible
 from asktell.operators.bounds import mirror
 from asktell.operators.hill_valley import probes, share_a_basin
 from asktell.record import record
-from asktell.rows import Rows
 
 SAME_POINT = 1e-4
 """Archive entries this close are one optimum, with no test."""
 SETTLED = 1e-6
 """A subpopulation this narrow has converged, and rests until the epoch ends."""
-
-
-@record
-class Archive(Rows):
-    points: Points
-    costs: Costs
-    converged: Mask
 
 
 @record
@@ -63,7 +56,7 @@ class MMDE(Classic):
     options: Options
 
     def _start_memory(self) -> Epoch:
-        archive = Archive(np.empty((0, self._dimension)), np.empty(0), np.empty(0, bool))
+        archive = Archive.empty(self._dimension)
         return Epoch(archive, np.arange(self.options.population), np.empty(0, np.intp))
 
     def _sample(self, count: int) -> Points:
