@@ -34,13 +34,13 @@ class EdgeRegion(TrustRegion):
     missed: bool = False
 
     @staticmethod
-    def around(plain: TrustRegion, points: Points, outputs: Floats) -> "EdgeRegion":
-        """`plain`, which has not begun, with its centre and other `points` to model from."""
+    def around(plain: TrustRegion, outputs: Floats) -> "EdgeRegion":
+        """`plain`, which has not begun, given the `outputs` at its points."""
         search = EdgeRegion(**{each.name: getattr(plain, each.name) for each in fields(plain)})
-        n, m = points.shape[1], outputs.shape[1] - 1
+        n, m = len(plain.center), outputs.shape[1] - 1
         search.points, search.costs, search.limits = np.zeros((0, n)), np.zeros(0), np.zeros((0, m))
         search.bends, search.doubts = np.zeros((m, n, n)), np.zeros(m)
-        search.observe(points, outputs)
+        search.observe(plain.points, outputs)
         return search
 
     def observe(self, points: Points, outputs: Floats) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from asktell.algorithms.atlas.chart import TIE, Chart, distances
 from asktell.algorithms.atlas.scene import Scene
 from asktell.arrays import Floats, Indices, Mask, Points
+from asktell.operators import groups
 
 FOCUS = 1.5
 """Outside the range of interest, a basin's weight falls as this power of its rank."""
@@ -125,11 +126,9 @@ def _sums(scene: Scene, bases: Indices, pool: Indices) -> Points:
 
 def novel(draft: Draft, scene: Scene, row: int, count: int) -> Points:
     """The first `count` guesses that are on no known optimum and no earlier guess."""
-    from scipy.spatial.distance import cdist
-
     chart, lessons, points = scene.chart, scene.lessons, draft.points
     here = chart.points[row]
-    near = cdist(points, points) <= _clearance(points, here, draft.exact)[:, None]
+    near = groups.distances(points, points) <= _clearance(points, here, draft.exact)[:, None]
     points = points[~np.tril(near, -1).any(axis=1)]
     for known in (chart.points, lessons.guessed):
         points = points[_clear_of(points, known, here, draft.exact)]

@@ -9,6 +9,7 @@ from asktell.algorithms.atlas.chart import TIE, Chart, distances
 from asktell.algorithms.atlas.scene import Scene
 from asktell.arrays import Mask
 from asktell.basins import Candidates, one_for_each_basin
+from asktell.operators import groups
 
 FUNNELS = ((0.02, 6), (0.1, 30))
 """More than so many basins, each within such a share of the diagonal of a better one, are the
@@ -32,15 +33,13 @@ def listing(charted: Candidates, unseen: Candidates, scene: Scene) -> Candidates
 
 def _dents(chart: Chart) -> Mask:
     """Which basins are only the ruggedness of a funnel."""
-    from scipy.spatial.distance import cdist
-
     hidden = np.zeros(len(chart), bool)
     order = np.argsort(chart.costs, kind="stable")
     wanted = chart.appeal(chart.costs[order]) > 0
     if wanted.all():
         return hidden
     first = int(wanted.sum())
-    apart = cdist(chart.points[order[first:]], chart.points[order])
+    apart = groups.distances(chart.points[order[first:]], chart.points[order])
     apart[np.arange(len(order)) >= np.arange(first, len(order))[:, None]] = np.inf
     links = apart.argmin(axis=1).tolist()
     for reach, many in FUNNELS:
@@ -54,11 +53,9 @@ def _dents(chart: Chart) -> Mask:
 
 def _with_arrivals(listed: Candidates, running: Candidates, results: Evaluated) -> Candidates:
     """Add where running searches stand, if history shows that to be a basin of its own."""
-    from scipy.spatial.distance import cdist
-
     distinct = one_for_each_basin(Candidates.join(listed, running), *results[:])
-    own = cdist(distinct.points, running.points).min(axis=1) < BESIDE
-    own &= cdist(distinct.points, listed.points).min(axis=1, initial=np.inf) > BESIDE
+    own = groups.distances(distinct.points, running.points).min(axis=1) < BESIDE
+    own &= groups.distances(distinct.points, listed.points).min(axis=1, initial=np.inf) > BESIDE
     return Candidates.join(listed, distinct.take(own))
 
 

@@ -56,7 +56,7 @@ class Smooth:
         if scene.results.constrained:
             outputs = scene.results.outputs(region.points)
             if (np.abs(outputs[-1]) <= LARGEST).all() and outputs[-1, 0] == region.cost:
-                return Smooth(EdgeRegion.around(region, region.points, outputs))
+                return Smooth(EdgeRegion.around(region, outputs))
         return Smooth(region)
 
     @property

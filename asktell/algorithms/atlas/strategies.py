@@ -16,6 +16,7 @@ from asktell.algorithms.atlas.smooth import Smooth
 from asktell.algorithms.atlas.task import Task
 from asktell.algorithms.atlas.trials import Nudge, Trials
 from asktell.costs import LARGEST
+from asktell.operators import groups
 from asktell.operators.bounds import mirror
 
 RADIUS = 0.3
@@ -57,13 +58,12 @@ def survey(scene: Scene) -> Plan | None:
 
 def stray(scene: Scene) -> Plan:
     """A rough search with small steps, far from the funnels that catch most searches."""
-    from scipy.spatial.distance import cdist
-
     chart = scene.chart
     draws = scene.rng.random((int(scene.log_uniform(*STRAY_DRAWS)), scene.dimension))
     rows = np.argsort(-chart.isolation, kind="stable")[:20]
     hits = np.array([1 + chart.basins[row].hits for row in rows])
-    pulls = np.log(hits) - (4 + scene.dimension) * np.log(cdist(draws, chart.points[rows]) + 1e-9)
+    apart = groups.distances(draws, chart.points[rows])
+    pulls = np.log(hits) - (4 + scene.dimension) * np.log(apart + 1e-9)
     start = draws[pulls.max(axis=1).argmin()]
     step, growth = scene.log_uniform(*STRAY_STEPS), scene.log_uniform(1, 1.6)
     return Plan(Expedition.of(Rough.start(scene, start, step, growth)))

@@ -8,6 +8,7 @@ import numpy as np
 from asktell.algorithms.atlas.chart import distances
 from asktell.arrays import Costs, Floats, Indices, Mask, Points
 from asktell.costs import FAILED
+from asktell.operators import groups
 from asktell.operators.sampling import latin_hypercube
 from asktell.record import record
 
@@ -54,7 +55,7 @@ class Survey:
         """The rows of `points` that can serve as the first round, if they are spread enough."""
         rows = rng.permutation(len(points))[: 10 * CAPACITY]
         wished = self.draw(rng)
-        nearest = np.unique(_pairwise(wished, points[rows]).argmin(axis=1))
+        nearest = np.unique(groups.distances(wished, points[rows]).argmin(axis=1))
         if len(nearest) >= COVERED * len(wished):
             return np.asarray(rows[nearest])
         self.drawn, self.credit = 0, 0.0
@@ -69,7 +70,7 @@ class Survey:
         self.points = np.vstack([self.points[keep], points])
         self.costs = np.concatenate([self.costs[keep], costs])
         self.unused = np.concatenate([self.unused[keep], costs < FAILED])
-        apart = _pairwise(points, self.points)
+        apart = groups.distances(points, self.points)
         rank = np.argsort(np.argsort(self.costs, kind="stable"), kind="stable")
         better = rank < rank[old:, None]
         farthest = math.sqrt(points.shape[1])
@@ -80,7 +81,7 @@ class Survey:
     def shade(self, points: Points, costs: Costs) -> None:
         """Count the bottoms of known basins among the better points."""
         if len(points) and len(self.points):
-            apart = _pairwise(points, self.points)
+            apart = groups.distances(points, self.points)
             nearest = apart.min(axis=0, where=costs[:, None] <= self.costs, initial=np.inf)
             self.isolation = np.minimum(self.isolation, nearest)
 
@@ -96,9 +97,3 @@ class Survey:
         """The `count` sampled points nearest to `point`, nearest first."""
         rows = np.argsort(distances(self.points, point), kind="stable")[:count]
         return self.points[rows], self.costs[rows]
-
-
-def _pairwise(a: Points, b: Points) -> Floats:
-    from scipy.spatial.distance import cdist
-
-    return np.asarray(cdist(a, b), float)
