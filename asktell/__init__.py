@@ -2,13 +2,13 @@
 
 from asktell import algorithms
 from asktell.algorithms import *  # noqa: F403
-from asktell.loop import optimize
+from asktell.core.results import Batch, History, Note, Optimum
+from asktell.core.space import Integer, Real
+from asktell.core.version import VERSION as __version__  # noqa: F401
 from asktell.optimizer import Optimizer
 from asktell.registry import ALGORITHMS, create, load
-from asktell.space import Integer, Real
+from asktell.running.loop import optimize
 from asktell.store.errors import ResumeWarning, StoreError
-from asktell.version import VERSION as __version__  # noqa: F401
-from asktell.views import Batch, History, Note, Optimum
 
 __all__ = [
     "ALGORITHMS",

@@ -14,18 +14,20 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from asktell import inputs, printing
-from asktell.algorithm import Algorithm, Evaluated
-from asktell.basins import Candidates
-from asktell.earlier import from_study
-from asktell.feasibility import NONE_FEASIBLE
-from asktell.ledger import Ledger, Results, point_keys
-from asktell.scheduler import Scheduler
-from asktell.space import Space, SpaceLike
+from asktell.basins.thinning import Candidates
+from asktell.core.results import Batch, History, Note, Optima, Optimum
+from asktell.core.space import Space, SpaceLike
+from asktell.display import printing
+from asktell.display.feasibility import NONE_FEASIBLE
 from asktell.store import resume
 from asktell.store.definition import Definition
 from asktell.store.writer import Writer, write_study
-from asktell.views import Batch, History, Note, Optima, Optimum
+from asktell.study import inputs
+from asktell.study.algorithm import Algorithm
+from asktell.study.earlier import from_study
+from asktell.study.ledger import Ledger, Results, point_keys
+from asktell.study.scheduler import Scheduler
+from asktell.study.view import StudyView
 
 Values = ArrayLike | Sequence[float | None] | None
 
@@ -323,7 +325,7 @@ class Optimizer(Algorithm):
         )
 
     def _use(self, ledger: Ledger) -> None:
-        self._ledger, self._evaluated = ledger, Evaluated(ledger)
+        self._ledger, self._study = ledger, StudyView(ledger)
 
     def _restart(self) -> None:
         """Start the algorithm afresh, warm with every candidate in the ledger."""

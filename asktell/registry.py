@@ -7,9 +7,9 @@ from types import MappingProxyType
 from typing import Any
 
 from asktell import algorithms
+from asktell.core.space import SpaceLike
+from asktell.core.spelling import suggest
 from asktell.optimizer import Optimizer
-from asktell.space import SpaceLike
-from asktell.spelling import suggest
 from asktell.store import resume
 from asktell.store.errors import StoreError
 from asktell.store.reader import read_definition, read_study

@@ -15,9 +15,10 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 import asktell
-from asktell.algorithm import Proposal
-from asktell.arrays import Costs, Floats, Points
-from asktell.basins import Candidates
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Floats
+from asktell.study.algorithm import Proposal
+from asktell.study.view import Evaluations
 
 DIMENSION = 10
 BOUNDS = [(-5.0, 5.0)] * DIMENSION
@@ -40,14 +41,15 @@ class Uniform(asktell.Optimizer):
     def _propose(self) -> Proposal:
         return Proposal(self._rng.random((self.block, DIMENSION)))
 
-    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
+    def _absorb(self, key: int, results: Evaluations) -> None:
         pass
 
-    def _adopt(self, points: Points, costs: Costs) -> None:
+    def _adopt(self, results: Evaluations) -> None:
         pass
 
     def _candidates(self) -> Candidates:
-        return Candidates.of(*self._evaluated[:0])
+        none = self._study[:0]
+        return Candidates.of(none.points, none.costs)
 
 
 def sphere(x: Floats) -> Floats:

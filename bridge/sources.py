@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 import asktell
-from asktell.arrays import Floats
-from asktell.earlier import Earlier, from_study
-from asktell.space import Space
+from asktell.core.arrays import Floats
+from asktell.core.space import Space
+from asktell.study.earlier import Earlier, from_study
 from bridge.sheets.reading import Layout, Results
 
 

@@ -10,10 +10,10 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 import asktell
-from asktell.earlier import Earlier
+from asktell.core.space import Space
+from asktell.core.spelling import suggest
 from asktell.registry import look_up
-from asktell.space import Space
-from asktell.spelling import suggest
+from asktell.study.earlier import Earlier
 from bridge.decoding import read_text, require_utf8
 from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from asktell.arrays import Floats
-from asktell.space import Integer, Parameter, Real, Space
-from asktell.views import Optimum
+from asktell.core.arrays import Floats
+from asktell.core.results import Optimum
+from asktell.core.space import Integer, Parameter, Real, Space
 
 ROUND_OFF = 1e-8
 """How far from a step, in steps, a value may lie and still be on it."""

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from asktell.adapters.axes import Axes, Axis, Choice, Plain
+from asktell.core.results import Optimum
+from asktell.core.space import Integer, Real
 from asktell.registry import create
-from asktell.space import Integer, Real
-from asktell.views import Optimum
 
 try:
     from gest_api import Generator

@@ -8,9 +8,9 @@ from contextlib import suppress
 from typing import Any
 
 from asktell.adapters.axes import Axes, Axis, Choice, LogInteger, Plain, Steps
+from asktell.core.results import Optimum
+from asktell.core.space import Integer, Real
 from asktell.registry import create
-from asktell.space import Integer, Real
-from asktell.views import Optimum
 
 try:
     from optuna import Study

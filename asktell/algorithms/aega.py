@@ -5,15 +5,16 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from asktell.algorithm import Proposal
-from asktell.arrays import Costs, Floats, Indices, Mask, Points
-from asktell.basins import Candidates
-from asktell.costs import FAILED
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.core.costs import FAILED
+from asktell.core.record import record
+from asktell.core.rows import Rows
 from asktell.operators.bounds import mirror
 from asktell.operators.neighbours import nearest_other
 from asktell.optimizer import Optimizer
-from asktell.record import record
-from asktell.rows import Rows
+from asktell.study.algorithm import Proposal
+from asktell.study.view import Evaluations
 
 PROBE_SHARE = 0.25
 """A probe goes at most this share of the threshold, and of the way to the other point."""
@@ -23,7 +24,7 @@ CONVERGED = 1e-7
 """Probes this short have found the top, as nearly as rounded values can tell."""
 
 
-@record
+@record("aega.Elite")
 class Elite(Rows):
     """Points (k, D), their costs (k,), and how far each one's next probe goes (k,)."""
 
@@ -32,7 +33,7 @@ class Elite(Rows):
     reach: Floats
 
 
-@record
+@record("aega.Cycle")
 class Cycle:
     members: Elite
     mutants: Elite
@@ -107,7 +108,8 @@ class AEGA(Optimizer):
             state.phase = "mutation"
         return Proposal(self._children() if state.phase == "crossover" else self._mutants())
 
-    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
+    def _absorb(self, key: int, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         state, block = self._state, self._newcomers(points, costs)
         match state.phase:
             case "sample":
@@ -121,7 +123,8 @@ class AEGA(Optimizer):
             case "admission":
                 self._after_admission(block)
 
-    def _adopt(self, points: Points, costs: Costs) -> None:
+    def _adopt(self, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         # Members keep their rows, to which a half-finished generation refers.
         guests = self._newcomers(points, costs)
         guests = guests.take(np.argsort(costs, kind="stable")[: self.options.most_members])

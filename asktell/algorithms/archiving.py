@@ -4,12 +4,12 @@ import numpy as np
 from pydantic import Field
 
 from asktell.algorithms.generational import Generational
-from asktell.arrays import Costs, Floats, Indices, Mask, Points
-from asktell.basins import Candidates
-from asktell.costs import FAILED
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.core.costs import FAILED
+from asktell.core.record import record
+from asktell.core.rows import Rows
 from asktell.operators.groups import distances
-from asktell.record import record
-from asktell.rows import Rows
 
 CONTRACTED = 1e-4
 """A search that ends wider than this has only stalled, and is not reported as converged."""
@@ -25,7 +25,7 @@ class NicheOptions(Generational.Options):
     archive: bool = Field(True, description="Whether the best point of a finished niche is kept")
 
 
-@record
+@record("archiving.Archive")
 class Archive(Rows):
     """The best points (k, D) of finished searches."""
 
@@ -64,7 +64,7 @@ class Archive(Rows):
         return both.take(slice(size))
 
 
-@record
+@record("archiving.Progress")
 class Progress(Rows):
     """Where each of k searches last gained, and how many checks ago.
 

@@ -4,8 +4,8 @@ import numpy as np
 from pydantic import Field
 
 from asktell.algorithms.generational import Generational, Population
-from asktell.arrays import Points
-from asktell.costs import FAILED
+from asktell.core.arrays import Points
+from asktell.core.costs import FAILED
 from asktell.operators.bounds import mirror
 from asktell.operators.neighbours import nearest_other
 

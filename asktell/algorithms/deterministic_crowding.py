@@ -4,7 +4,7 @@ import numpy as np
 
 from asktell.algorithms.generational import Population
 from asktell.algorithms.genetic import Genetic
-from asktell.arrays import Points
+from asktell.core.arrays import Points
 
 
 class DeterministicCrowding(Genetic):

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from asktell.algorithms.generational import Population
 from asktell.algorithms.genetic import Genetic
-from asktell.arrays import Points
+from asktell.core.arrays import Points
 from asktell.operators.selection import stochastic_universal, tournament
 from asktell.operators.sharing import baseline_of, niche_counts, positive_fitness
 

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from asktell.algorithms.generational import Population
 from asktell.algorithms.restarting import Restarting
-from asktell.arrays import Floats, Points
+from asktell.core.arrays import Floats, Points
 from asktell.operators.bounds import mirror
 from asktell.operators.differential import donors
 

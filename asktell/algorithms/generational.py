@@ -6,19 +6,20 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from asktell.algorithm import Proposal
-from asktell.arrays import Costs, Indices, Mask, Points
-from asktell.basins import Candidates
-from asktell.costs import FAILED
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Costs, Indices, Mask, Points
+from asktell.core.costs import FAILED
+from asktell.core.record import record
+from asktell.core.rows import Rows
 from asktell.optimizer import Optimizer
-from asktell.record import record
-from asktell.rows import Rows
+from asktell.study.algorithm import Proposal
+from asktell.study.view import Evaluations
 
 FEW_PAIRS = 10_000
 """Up to this many distances for each dimension, a table of them is faster than a k-d tree."""
 
 
-@record
+@record("generational.Population")
 class Population(Rows):
     """Evaluated points (k, D) and their costs (k,). No method changes it in place."""
 
@@ -61,7 +62,7 @@ class Population(Rows):
         return np.asarray(KDTree(self.points).query(points)[1], np.intp)
 
 
-@record
+@record("generational.Generation")
 class Generation:
     members: Population
     memory: Any
@@ -107,7 +108,8 @@ class Generational(Optimizer):
             return Proposal(self._vary(members))
         return Proposal(self._sample(self.options.population - len(members)))
 
-    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
+    def _absorb(self, key: int, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         state, trials = self._state, Population(points, costs)
         if state.number:
             state.members = self._select(state.members, trials)
@@ -115,7 +117,8 @@ class Generational(Optimizer):
             state.members = state.members.join(trials)
         state.number += 1
 
-    def _adopt(self, points: Points, costs: Costs) -> None:
+    def _adopt(self, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         state, guests = self._state, Population(points, costs).take(costs < FAILED)
         if not len(guests):
             return

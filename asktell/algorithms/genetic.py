@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from asktell.algorithms.generational import Generational
-from asktell.arrays import Points
+from asktell.core.arrays import Points
 from asktell.operators.bounds import mirror
 from asktell.operators.crossover import simulated_binary
 

@@ -3,22 +3,23 @@
 import numpy as np
 from pydantic import Field
 
-from asktell.algorithm import Proposal
 from asktell.algorithms.archiving import Archive, Progress
-from asktell.arrays import Costs, Floats, Points
-from asktell.basins import Candidates
-from asktell.costs import FAILED
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Floats
+from asktell.core.costs import FAILED
+from asktell.core.record import record
 from asktell.operators.groups import distances
 from asktell.optimizer import Optimizer
-from asktell.record import record
 from asktell.searches.nelder_mead import NelderMead
+from asktell.study.algorithm import Proposal
+from asktell.study.view import Evaluations
 
 PAPER_VERTICES = 50
 VERTICES_PER_VARIABLE = 5
 """The paper's ratio in ten dimensions. In fewer, 50 vertices would only be slow."""
 
 
-@record
+@record("inms.Simplices")
 class Simplices:
     searches: NelderMead
     progress: Progress
@@ -73,7 +74,8 @@ class INMS(Optimizer):
     def _propose(self) -> Proposal:
         return Proposal(self._state.searches.ask())
 
-    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
+    def _absorb(self, key: int, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         state = self._state
         state.searches.tell(points, costs)
         state.steps += 1
@@ -91,8 +93,9 @@ class INMS(Optimizer):
             state.searches.begin(ended, self._simplices(len(ended)))
             state.progress.forget(ended)
 
-    def _adopt(self, points: Points, costs: Costs) -> None:
+    def _adopt(self, results: Evaluations) -> None:
         """Guests join the simplex whose best vertex is nearest, each search taking its best."""
+        points, costs = results.points, results.costs
         searches = self._state.searches
         hosts = distances(points, searches.best()[0]).argmin(axis=1)
         for host in np.unique(hosts):

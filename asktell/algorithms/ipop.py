@@ -3,15 +3,15 @@
 import numpy as np
 from pydantic import Field
 
-from asktell.algorithm import Proposal
 from asktell.algorithms.archiving import Archive
 from asktell.algorithms.generational import Population
-from asktell.arrays import Costs, Points
-from asktell.basins import Candidates
-from asktell.costs import FAILED
+from asktell.basins.thinning import Candidates
+from asktell.core.costs import FAILED
+from asktell.core.record import record
 from asktell.optimizer import Optimizer
-from asktell.record import record
 from asktell.searches.cma import CMA, MAX_CONDITION, default_population
+from asktell.study.algorithm import Proposal
+from asktell.study.view import Evaluations
 
 MOST_OFFSPRING = 10_000
 """Growth ends here: on a plateau, runs end so soon that it would exhaust memory."""
@@ -21,7 +21,7 @@ NEAR_GUEST = 0.1
 """The factor on the first step of a run that starts from a point found elsewhere."""
 
 
-@record
+@record("ipop.Run")
 class Run:
     search: CMA
     best: Population
@@ -32,7 +32,7 @@ class Run:
     """The median of those in the window before."""
 
 
-@record
+@record("ipop.Restarts")
 class Restarts:
     run: Run | None
     size: float
@@ -91,7 +91,8 @@ class IPOPCMAES(Optimizer):
             state.guest = Population.nobody(self._dimension)
         return Proposal(state.run.search.ask(self._rng))
 
-    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
+    def _absorb(self, key: int, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         state, run = self._state, self._state.run
         assert run is not None
         run.search.tell(costs)
@@ -120,7 +121,8 @@ class IPOPCMAES(Optimizer):
         kept, widths = latest.join(run.best), np.array([run.search.step, np.inf])
         self._state.archive = self._state.archive.plus(kept.points, kept.costs, widths)
 
-    def _adopt(self, points: Points, costs: Costs) -> None:
+    def _adopt(self, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         if costs.min() < self._candidates().costs.min(initial=FAILED):
             self._state.guest = Population(points, costs).best(1)
 

@@ -3,21 +3,22 @@
 import numpy as np
 from pydantic import Field
 
-from asktell.algorithm import Proposal
 from asktell.algorithms.generational import Population
-from asktell.arrays import Costs, Indices, Mask, Points, with_room
-from asktell.basins import Candidates
-from asktell.costs import feasible
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Costs, Indices, Mask, Points, with_room
+from asktell.core.costs import feasible
+from asktell.core.record import record
 from asktell.optimizer import Optimizer
-from asktell.record import record
 from asktell.searches.descent import Descent, DescentOptions
+from asktell.study.algorithm import Proposal
+from asktell.study.view import Evaluations
 
 LISTED_NODES = 20_000
 """A grid with more nodes is sampled, not shuffled. History answers the rare repeat."""
 NODES_AT_ONCE = 1000
 
 
-@record
+@record("multistart.Grid")
 class Grid:
     """Interior nodes of grids whose spacing halves, each grid's new ones in random order."""
 
@@ -46,7 +47,7 @@ class Grid:
         return new
 
 
-@record
+@record("multistart.Descents")
 class Descents:
     descent: Descent
     starting: Indices
@@ -103,7 +104,8 @@ class RSGD(Optimizer):
         state.starting = idle
         return Proposal(np.concatenate([self._starts(len(idle)), state.descent.ask()]))
 
-    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
+    def _absorb(self, key: int, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         state = self._state
         descent, starts = state.descent, len(state.starting)
         steps = descent.tell(costs[starts:])
@@ -126,7 +128,8 @@ class RSGD(Optimizer):
         state.ends[rows], state.end_costs[rows], state.converged[rows] = points, costs, converged
         state.ended = rows.stop
 
-    def _adopt(self, points: Points, costs: Costs) -> None:
+    def _adopt(self, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         guests = self._state.guests.join(Population(points, costs).take(feasible(costs)))
         self._state.guests = guests.best(self.options.searches)
 

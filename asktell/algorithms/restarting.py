@@ -3,8 +3,9 @@
 import numpy as np
 
 from asktell.algorithms.generational import Generational, Population
-from asktell.arrays import Costs, Floats, Points
-from asktell.basins import Candidates
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Floats
+from asktell.study.view import Evaluations
 
 NARROW = 1e-8
 """Near a smooth optimum, values differ by the square of this: about a float's precision."""
@@ -25,8 +26,8 @@ class Restarting(Generational):
     def _start_memory(self) -> Population:
         return Population.nobody(self._dimension)
 
-    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
-        super()._absorb(key, points, costs)
+    def _absorb(self, key: int, results: Evaluations) -> None:
+        super()._absorb(key, results)
         state = self._state
         if collapsed(state.members, self._cell):
             state.memory = state.memory.join(state.members.best(1))

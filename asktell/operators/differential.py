@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from asktell.arrays import Floats, Indices, Points
+from asktell.core.arrays import Floats, Indices, Points
 
 Randomization: TypeAlias = Literal["none", "dither", "jitter", "additive-jitter"]
 

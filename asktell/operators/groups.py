@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
 
 
 def distances(points: Points, others: Points) -> Floats:

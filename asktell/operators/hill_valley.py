@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asktell.arrays import Costs, Mask, Points
+from asktell.core.arrays import Costs, Mask, Points
 
 STOPS = 0.5 ** np.arange(1, 6)
 """Parts of the way from the worse point. They crowd towards it, where a low ridge would show."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asktell.arrays import Indices, Points
+from asktell.core.arrays import Indices, Points
 
 TREE_DIMENSIONS = 6
 """Above this a k-d tree visits most of its points, and a matrix product is faster."""

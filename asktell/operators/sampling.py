@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asktell.arrays import Points
+from asktell.core.arrays import Points
 
 
 def latin_hypercube(rng: np.random.Generator, count: int, dimension: int) -> Points:

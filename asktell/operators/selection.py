@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices
+from asktell.core.arrays import Costs, Floats, Indices
 
 
 def tournament(rng: np.random.Generator, costs: Costs, count: int, size: int = 2) -> Indices:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Points
-from asktell.costs import feasible
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.costs import feasible
 
 STRIP = 96
 """How many rows of distances are held at once: few enough to stay in the cache."""

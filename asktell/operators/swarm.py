@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asktell.arrays import Floats, Points
+from asktell.core.arrays import Floats, Points
 from asktell.operators.bounds import mirror
 
 CONSTRICTION = 0.7298

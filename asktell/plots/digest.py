@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.arrays import Floats, Indices, Mask, Points
-from asktell.costs import LARGEST
+from asktell.core.arrays import Floats, Indices, Mask, Points
+from asktell.core.costs import LARGEST
+from asktell.core.results import Optimum
 from asktell.optimizer import Optimizer
-from asktell.views import Optimum
 
 NEAR = 0.01
 """A result this close to an optimum, as a share of each range and of the values, has found it."""

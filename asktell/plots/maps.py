@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from asktell.arrays import Floats, Indices
+from asktell.core.arrays import Floats, Indices
+from asktell.core.space import Integer
 from asktell.plots import style
 from asktell.plots.digest import Digest, spread
 from asktell.plots.style import BLUE, GOLD, GREY, INK, LITERAL, RED, Shades
-from asktell.space import Integer
 
 CURVE_CELLS, PLANE_CELLS, COARSE_CELLS = 1500, 160, 24
 """Cells a side of the grids that thin results: for a curve, a plane, and the choice of colours."""

@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
-from asktell.arrays import Floats
+from asktell.core.arrays import Floats
 
 INK, BLUE, PALE, GREY, RED, GOLD = "#1f2933", "#2166ac", "#a6c8e4", "#b3b3b3", "#c62828", "#ffb000"
 COLOURS = ListedColormap(colormaps["YlGnBu_r"](np.linspace(0.04, 0.93, 64)))

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from asktell.arrays import Floats, Indices
+from asktell.core.arrays import Floats, Indices
 from asktell.plots import style
 from asktell.plots.digest import Digest, spread
 from asktell.plots.style import BLUE, LITERAL, PALE

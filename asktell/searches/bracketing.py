@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices, Mask
-from asktell.record import record
-from asktell.rows import Rows
+from asktell.core.arrays import Costs, Floats, Indices, Mask
+from asktell.core.record import record
+from asktell.core.rows import Rows
 from asktell.searches.brent import Brent
 
 GOLDEN_RATIO = (1 + 5**0.5) / 2
@@ -12,7 +12,7 @@ REACH = 100.0
 """Far past any side of the unit cube: ends a search whose costs drift down wherever it goes."""
 
 
-@record
+@record("bracketing.Bracketing")
 class Bracketing(Rows):
     """k walks downhill, each until its cost stops falling (Rönkkönen 2009, section 2.2.1).
 

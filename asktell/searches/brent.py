@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices, Mask
-from asktell.costs import LARGEST, feasible
-from asktell.record import record
-from asktell.rows import Rows
+from asktell.core.arrays import Costs, Floats, Indices, Mask
+from asktell.core.costs import LARGEST, feasible
+from asktell.core.record import record
+from asktell.core.rows import Rows
 
 GOLDEN_SECTION = (3 - 5**0.5) / 2
 RELATIVE_TOLERANCE = 2e-4
@@ -14,7 +14,7 @@ ABSOLUTE_TOLERANCE = 1e-11
 """Ends a search whose minimum is at the start of its line."""
 
 
-@record
+@record("brent.Brent")
 class Brent(Rows):
     """k searches, each for the position of a minimum between `low` and `high`.
 

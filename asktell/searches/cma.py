@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Points
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.record import record
 from asktell.operators.bounds import mirror
-from asktell.record import record
 
 MAX_CONDITION = 1e14
 """Beyond this the covariance's small eigenvalues are round-off."""
@@ -64,7 +64,7 @@ def rates(n: int, population: int) -> Rates:
     )
 
 
-@record
+@record("cma.CMA")
 class CMA:
     """One run. It lives in unbounded space, which is mirrored into the cube for evaluation.
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import BaseModel, Field
 
-from asktell.arrays import Costs, Floats, Indices, Mask, Points
-from asktell.costs import feasible
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.core.costs import feasible
+from asktell.core.record import record
 from asktell.operators.bounds import mirror
-from asktell.record import record
 from asktell.searches.bracketing import Bracketing
 from asktell.searches.brent import Brent
 from asktell.searches.gradient import Gradients
@@ -40,7 +40,7 @@ class Steps(NamedTuple):
     gained: Mask
 
 
-@record
+@record("descent.Descent")
 class Descent:
     """Numbered lines, each idle or taking one step: gradient, bracketing, then Brent's method.
 

@@ -4,10 +4,10 @@ from dataclasses import field, fields
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices, Points
-from asktell.costs import LARGEST
-from asktell.record import record
-from asktell.searches import quadratic
+from asktell.core.arrays import Costs, Floats, Indices, Points
+from asktell.core.costs import LARGEST
+from asktell.core.record import record
+from asktell.models import quadratic
 from asktell.searches.trust_region import TrustRegion
 
 CAUTION = 2.0
@@ -16,7 +16,7 @@ INSIDE = 1e-11
 """And by this share of the way that the constraint changes across the cube, for round-off."""
 
 
-@record
+@record("edge_region.EdgeRegion")
 class EdgeRegion(TrustRegion):
     """Its centre is always feasible, while its models learn from infeasible points as well.
 

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices, Mask, Points
-from asktell.costs import feasible
-from asktell.record import record
-from asktell.rows import Rows
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.core.costs import feasible
+from asktell.core.record import record
+from asktell.core.rows import Rows
 
 WIDENING = 100.0
 WIDEST = 0.05
 """If nothing falls, tied probes are widened up to this: a simulator may print few digits."""
 
 
-@record
+@record("gradient.Gradients")
 class Gradients(Rows):
     """k estimates, each around a feasible point and from 2 D probes at `widths` (k, D).
 

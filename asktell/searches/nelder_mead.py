@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices, Mask, Points
-from asktell.costs import FAILED
-from asktell.record import record
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.core.costs import FAILED
+from asktell.core.record import record
 
 REFLECT, EXPAND, CONTRACT_OUTSIDE, CONTRACT_INSIDE, EVALUATE = range(5)
 REACH = np.array([1.0, 2.0, 0.5, -0.5, 0.0])
@@ -12,7 +12,7 @@ REACH = np.array([1.0, 2.0, 0.5, -0.5, 0.0])
 SHRINK = 0.5
 
 
-@record
+@record("nelder_mead.NelderMead")
 class NelderMead:
     """k searches of V vertices each, with trials clipped to the cube.
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices, Points
-from asktell.costs import LARGEST, feasible
-from asktell.record import record
-from asktell.searches import quadratic
+from asktell.core.arrays import Costs, Floats, Indices, Points
+from asktell.core.costs import LARGEST, feasible
+from asktell.core.record import record
+from asktell.models import quadratic
 
 MAX_RADIUS = 0.5
 NEAR = 3.0
@@ -31,7 +31,7 @@ STENCIL = 0.6
 """How far from a step its companions go, as a share of its length."""
 
 
-@record
+@record("trust_region.TrustRegion")
 class TrustRegion:
     """Steps to the minimum of a quadratic model, fitted to the nearest points that it has seen.
 

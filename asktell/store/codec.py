@@ -6,7 +6,7 @@ from typing import Any
 import msgpack
 import numpy as np
 
-from asktell.record import RECORDS, record_name
+from asktell.core.record import RECORDS, record_name
 
 _PLAIN = (type(None), bool, float, str, bytes)
 _NUMERIC_KINDS = "biuf"
@@ -42,9 +42,9 @@ def _flatten(value: Any) -> Any:
         return [kind.__name__, *map(_flatten, value)]
     if kind is dict:
         return ["dict", *([_flatten(key), _flatten(item)] for key, item in value.items())]
-    if RECORDS.get(record_name(kind)) is kind:
+    if name := record_name(kind):
         content = {field.name: _flatten(getattr(value, field.name)) for field in fields(value)}
-        return ["record", record_name(kind), content]
+        return ["record", name, content]
     raise TypeError(f"state cannot hold a {kind.__name__}; mark dataclasses with @record")
 
 

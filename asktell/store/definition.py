@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from asktell.space import Parameter
+from asktell.core.space import Parameter
 
 
 @dataclass(frozen=True)

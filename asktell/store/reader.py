@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asktell.arrays import Floats, Mask, Points
-from asktell.ledger import Results
-from asktell.space import Integer, Parameter, Real, Space
+from asktell.core.arrays import Floats, Mask, Points
+from asktell.core.results import Note
+from asktell.core.space import Integer, Parameter, Real, Space
 from asktell.store.checksum import checksum
 from asktell.store.definition import Definition
 from asktell.store.errors import MissingStoreError, StoreError
 from asktell.store.schema import APPLICATION_ID, BUSY_SECONDS, FORMAT_VERSION, coordinate_columns
-from asktell.views import Note
+from asktell.study.ledger import Results
 
 CHUNK = 20_000
 """Rows a query. Without WAL a reader holds the writer up, so each query is kept short."""

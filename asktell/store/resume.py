@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from asktell.arrays import Indices
-from asktell.ledger import Ledger, Results
-from asktell.scheduler import Scheduler
+from asktell.core.arrays import Indices
 from asktell.store import codec
 from asktell.store.definition import Definition
 from asktell.store.errors import ResumeWarning, StoreError
 from asktell.store.lock import WriterLock
 from asktell.store.reader import Contents, holds_data, read_definition, read_study
 from asktell.store.writer import Writer, create
+from asktell.study.ledger import Ledger, Results
+from asktell.study.scheduler import Scheduler
 
 if TYPE_CHECKING:
     from asktell.optimizer import Optimizer

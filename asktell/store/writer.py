@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from asktell.ledger import Ledger, point_keys
-from asktell.space import Integer
+from asktell.core.results import Note
+from asktell.core.space import Integer
+from asktell.core.version import VERSION
 from asktell.store import codec
 from asktell.store.checksum import checksum
 from asktell.store.errors import StoreError
@@ -20,8 +21,7 @@ from asktell.store.filesystem import is_local, replace_durably
 from asktell.store.lock import WriterLock
 from asktell.store.reader import CHUNK, Call, holds_data, read_definition
 from asktell.store.schema import BUSY_SECONDS, creation_script
-from asktell.version import VERSION
-from asktell.views import Note
+from asktell.study.ledger import Ledger, point_keys
 
 if TYPE_CHECKING:
     from asktell.optimizer import Optimizer

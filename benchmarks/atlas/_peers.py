@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from asktell.arrays import Floats
+from asktell.core.arrays import Floats
 from problems import ACCURACIES, Problem
 
 

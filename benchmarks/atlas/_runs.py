@@ -8,7 +8,7 @@ import numpy as np
 
 import asktell
 import problems
-from asktell.arrays import Floats
+from asktell.core.arrays import Floats
 from benchmarks.compositions import quick_cec2013
 from benchmarks.harness import Case, Run, Runner
 from problems import Problem

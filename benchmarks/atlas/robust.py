@@ -7,7 +7,7 @@ import numpy as np
 
 import asktell
 import problems
-from asktell.arrays import Floats
+from asktell.core.arrays import Floats
 from benchmarks.atlas._runs import general_problem, mean, reported, seed_means
 from benchmarks.harness import Runner, solve
 from benchmarks.pages import spread, table

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 import asktell
-from asktell.arrays import Floats
+from asktell.core.arrays import Floats
 from benchmarks.harness import Runner
 from benchmarks.pages import spread, table
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import asktell
 import problems
-from asktell.arrays import Floats
+from asktell.core.arrays import Floats
 from benchmarks.harness import Runner, solve
 from benchmarks.pages import spread, table
 from benchmarks.papers import _ronkkonen_figures as thesis

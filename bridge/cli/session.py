@@ -11,8 +11,8 @@ from pathlib import Path
 import typer
 
 from asktell import Optimizer
-from asktell.printing import MOST_ROWS
-from asktell.progress import Display
+from asktell.display.printing import MOST_ROWS
+from asktell.running.progress import Display
 from bridge.cli.pool import Pool
 from bridge.cli.results import last_error
 from bridge.cli.tables import print_optima

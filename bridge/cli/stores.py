@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import asktell
-from asktell.space import Space
+from asktell.core.space import Space
 from asktell.store.errors import StoreLocked
 from asktell.store.reader import read_definition
 from bridge.cli.text import say

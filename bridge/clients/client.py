@@ -10,8 +10,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from asktell import Batch, Integer, Note, Optimum, Real, inputs
-from asktell.space import Space
+from asktell import Batch, Integer, Note, Optimum, Real
+from asktell.core.space import Space
+from asktell.study import inputs
 from bridge.clients.connection import Connection
 from bridge.clients.tenant import PARTING, Tenant
 from bridge.protocol import wire

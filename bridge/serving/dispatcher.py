@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import asktell
-from asktell.feasibility import why_no_optima
+from asktell.display.feasibility import why_no_optima
 from bridge.protocol import operations
 from bridge.protocol.operations import Result
 from bridge.protocol.wire import PROTOCOL, Message, ProtocolError
@@ -238,7 +238,7 @@ class Dispatcher:
 
     def _list_optima(self, within: float | None) -> list[Message]:
         # Many may ask, and it can take a second. Unlike `evaluations`, this counts added results.
-        key = (len(self._optimizer._evaluated), within)
+        key = (len(self._optimizer._study), within)
         if self._optima[0] != key:
             self._optima = (key, [_describe(each) for each in self._optimizer.optima(within)])
         return self._optima[1]

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from asktell import Note, Optimizer
-from asktell.earlier import Earlier, assumed, left_out
-from asktell.space import Space
+from asktell.core.space import Space
+from asktell.study.earlier import Earlier, assumed, left_out
 from bridge.sheets.headings import RECORDS, Headings
 from bridge.sheets.numbers import FAILED, Numbers, is_failure
 from bridge.sheets.sheet import Sheet, folded

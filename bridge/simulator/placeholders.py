@@ -64,6 +64,8 @@ class Placeholders:
         return self._in_template.sub(lambda match: values[match[1]], text)
 
     def _suggest(self, word: str) -> str:
-        from asktell.spelling import suggest  # only here: a worker starts faster without asktell
+        from asktell.core.spelling import (
+            suggest,  # only here: a worker starts faster without asktell
+        )
 
         return suggest(word, self._names)

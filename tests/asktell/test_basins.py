@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import asktell
-from asktell.basins import Candidates, one_for_each_basin
+from asktell.basins.thinning import Candidates, one_for_each_basin
 from tests.asktell.driving import BOX, himmelblau, run
 
 

@@ -12,7 +12,7 @@ import pytest
 from distributed import Client
 
 import asktell
-from asktell.executors import Pool
+from asktell.running.executors import Pool
 from tests.asktell.driving import BOX, himmelblau
 
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from jupyter_client.manager import KernelManager
 
 import asktell
-from asktell import progress
+from asktell.running import progress
 from tests.asktell.driving import BOX, assert_same_study, himmelblau
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from asktell import Integer, Real
-from asktell.space import Space
+from asktell.core.space import Space
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from asktell import Integer
-from asktell.space import Space
+from asktell.core.space import Space
 from bridge.sheets import sheet
 from bridge.sheets.reading import Layout
 from bridge.sources import read_earlier

@@ -3,7 +3,6 @@
 import numpy as np
 from pydantic import Field, NonNegativeFloat
 
-from asktell.algorithm import Proposal
 from asktell.algorithms.atlas.bandit import Arm, Bandit
 from asktell.algorithms.atlas.chart import Chart
 from asktell.algorithms.atlas.jobs import Job, Jobs
@@ -12,17 +11,19 @@ from asktell.algorithms.atlas.scene import Lessons, Scene
 from asktell.algorithms.atlas.strategies import STRATEGIES
 from asktell.algorithms.atlas.survey import Survey
 from asktell.algorithms.atlas.task import Outcome
-from asktell.arrays import Costs, Points
-from asktell.basins import Candidates
-from asktell.costs import feasible
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Costs, Points
+from asktell.core.costs import feasible
+from asktell.core.record import record
 from asktell.optimizer import Optimizer
-from asktell.record import record
+from asktell.study.algorithm import Proposal
+from asktell.study.view import Evaluations
 
 ROUND = 0
 """The key of the survey's rounds."""
 
 
-@record
+@record("atlas.State")
 class State:
     survey: Survey
     chart: Chart
@@ -69,8 +70,8 @@ class Atlas(Optimizer):
         state.crowd += len(proposal.points)
         return proposal
 
-    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
-        state = self._state
+    def _absorb(self, key: int, results: Evaluations) -> None:
+        state, points, costs = self._state, results.points, results.costs
         state.crowd -= len(costs)
         if key == ROUND:
             self._survey(points, costs)
@@ -81,8 +82,8 @@ class Atlas(Optimizer):
             scene = self._scene()
             self._carry_on(key, state.jobs.running[key].task.tell(points, costs, scene), scene)
 
-    def _adopt(self, points: Points, costs: Costs) -> None:
-        survey = self._state.survey
+    def _adopt(self, results: Evaluations) -> None:
+        survey, points, costs = self._state.survey, results.points, results.costs
         if not survey.drawn and (rows := survey.stand_in(self._rng, points)) is not None:
             self._gauge_ground(costs[rows])
         self._survey(points, costs)
@@ -110,7 +111,7 @@ class Atlas(Optimizer):
     def _scene(self) -> Scene:
         state = self._state
         known = state.chart, state.survey, state.lessons, self._cell
-        return Scene(self._rng, *known, state.crowd, self._evaluated, state.jobs.settling)
+        return Scene(self._rng, *known, state.crowd, self._study, state.jobs.settling)
 
     def _launch(self, scene: Scene) -> bool:
         """Start a job by the most promising strategy that has a plan."""

@@ -2,7 +2,7 @@
 
 import math
 
-from asktell.record import record
+from asktell.core.record import record
 
 FADING = 0.3
 """Yields and costs fade over this share of the run so far."""
@@ -14,7 +14,7 @@ FLOOR = 0.3
 """It falls no lower than this share."""
 
 
-@record
+@record("atlas.Arm")
 class Arm:
     prior: float
     """The yield that it is credited with anyway."""
@@ -35,7 +35,7 @@ class Arm:
         return (optimism * faith * self.prior + self.gained) / cost
 
 
-@record
+@record("atlas.Bandit")
 class Bandit:
     arms: dict[str, Arm]
     total: int = 0

@@ -5,8 +5,8 @@ from dataclasses import field
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Points
-from asktell.record import record
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.record import record
 
 # Every tolerance is a share of the landscape's depth, so that no unit of value is special.
 TIE = 1e-6
@@ -36,7 +36,7 @@ def distances(points: Points, point: Floats) -> Floats:
     return np.asarray(np.sqrt(np.einsum("ij,ij->i", offsets, offsets)))
 
 
-@record
+@record("atlas.Basin")
 class Basin:
     """Where a search ended, and what it learned there."""
 
@@ -60,7 +60,7 @@ class Basin:
     """How often it has been found again."""
 
 
-@record
+@record("atlas.Chart")
 class Chart:
     """`points`, `costs`, `isolation`, `tries` and `serials` have a row for each of `basins`."""
 

@@ -13,9 +13,9 @@ from asktell.algorithms.atlas.scene import Scene
 from asktell.algorithms.atlas.smooth import Ending, Smooth
 from asktell.algorithms.atlas.stairs import Stairs
 from asktell.algorithms.atlas.task import Outcome, Task
-from asktell.arrays import Costs, Floats, Points
-from asktell.costs import LARGEST, feasible
-from asktell.record import record
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.costs import LARGEST, feasible
+from asktell.core.record import record
 
 AUDIT = 4
 """One in so many smooth searches that seem bound for a known basin goes on, in case that has a
@@ -28,7 +28,7 @@ JITTER = 1e-14
 """Points this close differ only by noise, yet history does not answer for them."""
 
 
-@record
+@record("atlas.Expedition")
 class Expedition(Task):
     """Descends to a basin's bottom, unless it is only finding a known one again.
 

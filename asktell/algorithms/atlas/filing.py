@@ -8,8 +8,8 @@ from asktell.algorithms.atlas.chart import TIE, Basin, Chart, distances
 from asktell.algorithms.atlas.ridges import FloorWalk, RidgeTest
 from asktell.algorithms.atlas.scene import Scene
 from asktell.algorithms.atlas.task import Outcome, Task
-from asktell.arrays import Costs, Points
-from asktell.record import record
+from asktell.core.arrays import Costs, Points
+from asktell.core.record import record
 
 SAME = 1e-7
 """Ends this close are one point."""
@@ -18,7 +18,7 @@ WALKING = 0.04
 """The share of evaluations that may go on looking for valleys, until one is found."""
 
 
-@record
+@record("atlas.Filing")
 class Filing(Task):
     """Tests a basin against its neighbours on the chart, one at a time."""
 

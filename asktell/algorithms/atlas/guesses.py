@@ -7,7 +7,7 @@ import numpy as np
 
 from asktell.algorithms.atlas.chart import TIE, Chart, distances
 from asktell.algorithms.atlas.scene import Scene
-from asktell.arrays import Floats, Indices, Mask, Points
+from asktell.core.arrays import Floats, Indices, Mask, Points
 from asktell.operators import groups
 
 FOCUS = 1.5

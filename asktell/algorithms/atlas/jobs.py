@@ -5,13 +5,13 @@ from dataclasses import field
 
 import numpy as np
 
-from asktell.algorithm import Proposal
 from asktell.algorithms.atlas.chart import Basin
 from asktell.algorithms.atlas.expedition import Expedition
 from asktell.algorithms.atlas.smooth import Smooth
 from asktell.algorithms.atlas.task import Task
-from asktell.arrays import Costs, Points
-from asktell.record import record
+from asktell.core.arrays import Costs, Points
+from asktell.core.record import record
+from asktell.study.algorithm import Proposal
 
 CROWD = 24
 """With this many evaluations in flight, searches no longer wait for their slowest points."""
@@ -19,7 +19,7 @@ QUORUM = 0.7
 """The share of a block that they then wait for. The slowest of 30 can take four times the mean."""
 
 
-@record
+@record("atlas.Job")
 class Job:
     """One pull of a bandit's arm, and the task that it has got to."""
 
@@ -41,7 +41,7 @@ class Job:
         return bool(np.count_nonzero(~np.isnan(self.costs)) >= QUORUM * len(self.costs))
 
 
-@record
+@record("atlas.Jobs")
 class Jobs:
     """Keys count from 1, for jobs and for the pieces of their blocks alike."""
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from asktell.algorithm import Evaluated
 from asktell.algorithms.atlas.chart import TIE, Chart, distances
 from asktell.algorithms.atlas.scene import Scene
-from asktell.arrays import Mask
-from asktell.basins import Candidates, one_for_each_basin
+from asktell.basins.thinning import Candidates, one_for_each_basin
+from asktell.core.arrays import Mask
 from asktell.operators import groups
+from asktell.study.view import StudyView
 
 FUNNELS = ((0.02, 6), (0.1, 30))
 """More than so many basins, each within such a share of the diagonal of a better one, are the
@@ -51,9 +51,10 @@ def _dents(chart: Chart) -> Mask:
     return hidden
 
 
-def _with_arrivals(listed: Candidates, running: Candidates, results: Evaluated) -> Candidates:
+def _with_arrivals(listed: Candidates, running: Candidates, results: StudyView) -> Candidates:
     """Add where running searches stand, if history shows that to be a basin of its own."""
-    distinct = one_for_each_basin(Candidates.join(listed, running), *results[:])
+    history = results[:]
+    distinct = one_for_each_basin(Candidates.join(listed, running), history.points, history.costs)
     own = groups.distances(distinct.points, running.points).min(axis=1) < BESIDE
     own &= groups.distances(distinct.points, listed.points).min(axis=1, initial=np.inf) > BESIDE
     return Candidates.join(listed, distinct.take(own))

@@ -7,9 +7,9 @@ import numpy as np
 from asktell.algorithms.atlas.chart import PRECISION, RESOLUTION, TIE, Basin, Chart
 from asktell.algorithms.atlas.scene import Scene
 from asktell.algorithms.atlas.smooth import Smooth
-from asktell.arrays import Costs, Floats, Points
-from asktell.costs import LARGEST
-from asktell.record import record
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.costs import LARGEST
+from asktell.core.record import record
 
 STOPS = (0.38, 0.71, 0.12)
 """Where a segment is probed, from its worse end. No simple fractions: lattices dip there."""
@@ -26,7 +26,7 @@ STUMBLES = 8
 """How many steps may fail to bring the goal nearer."""
 
 
-@record
+@record("atlas.RidgeTest")
 class RidgeTest:
     """The hill-valley test (Ursem 1999): is any point between two ends worse than both?"""
 
@@ -63,7 +63,7 @@ def is_flat(basin: Basin, chart: Chart) -> bool:
     return bool(shallow and sizes.min() <= FLAT * sizes.max())
 
 
-@record
+@record("atlas.FloorWalk")
 class FloorWalk:
     """Follows a level valley towards a goal, by steps that each settle back onto the floor.
 

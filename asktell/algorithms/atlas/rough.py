@@ -8,9 +8,9 @@ import numpy as np
 from asktell.algorithms.atlas.chart import PRECISION, Basin
 from asktell.algorithms.atlas.scene import Scene
 from asktell.algorithms.atlas.smooth import RADII, Ending, Smooth
-from asktell.arrays import Costs, Floats, Points
-from asktell.costs import FAILED, LARGEST
-from asktell.record import record
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.costs import FAILED, LARGEST
+from asktell.core.record import record
 from asktell.searches.cma import CMA, MAX_CONDITION, default_population
 from asktell.searches.trust_region import TrustRegion
 
@@ -36,7 +36,7 @@ PAIRED = True
 """Opposite pairs save a third of the evaluations at kinks, and miss fewer fractal optima."""
 
 
-@record
+@record("atlas.Rough")
 class Rough:
     """CMA-ES: it averages over ruggedness and noise, and follows kinks and edges."""
 

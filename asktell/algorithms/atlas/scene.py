@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.algorithm import Evaluated
 from asktell.algorithms.atlas.chart import Basin, Chart
 from asktell.algorithms.atlas.survey import Survey
-from asktell.arrays import Floats, Points
-from asktell.record import record
+from asktell.core.arrays import Floats, Points
+from asktell.core.record import record
+from asktell.study.view import StudyView
 
 
-@record
+@record("atlas.Lessons")
 class Lessons:
     """What earlier searches have shown of the landscape, beyond where its basins are."""
 
@@ -46,7 +46,7 @@ class Scene(NamedTuple):
     """The width of an integer step on each axis, or 0."""
     crowd: int
     """How many points are out for evaluation."""
-    results: Evaluated
+    results: StudyView
     running: Callable[[], list[Basin]]
     """Where the searches stand that have narrowed down on a basin but not yet finished."""
 
@@ -57,6 +57,13 @@ class Scene(NamedTuple):
     @property
     def dimension(self) -> int:
         return len(self.cell)
+
+    def outputs(self, points: Points) -> Floats:
+        """(k, 1 + m) the value to minimise and the constraints at `points`; NaN if unknown."""
+        known = self.results.at(points)
+        outputs = np.full((len(points), 1 + known.constraints.shape[1]), np.nan)
+        outputs[known.rows] = np.column_stack([known.values, known.constraints])
+        return outputs
 
     def log_uniform(self, low: float, high: float) -> float:
         return float(low * (high / low) ** self.rng.random())

@@ -7,9 +7,9 @@ import numpy as np
 
 from asktell.algorithms.atlas.chart import PRECISION, RESOLUTION, Basin
 from asktell.algorithms.atlas.scene import Scene
-from asktell.arrays import Costs, Floats, Points
-from asktell.costs import LARGEST
-from asktell.record import record
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.costs import LARGEST
+from asktell.core.record import record
 from asktell.searches.edge_region import EdgeRegion
 from asktell.searches.trust_region import TrustRegion
 
@@ -32,7 +32,7 @@ PLENTY = 700
 """Blocks grow by a point for each so many evaluations a dimension: fewer fits, little waste."""
 
 
-@record
+@record("atlas.Smooth")
 class Smooth:
     """A trust-region search: dozens of evaluations for a basin that a quadratic describes."""
 
@@ -54,7 +54,7 @@ class Smooth:
     @staticmethod
     def of(region: TrustRegion, scene: Scene) -> "Smooth":
         if scene.results.constrained:
-            outputs = scene.results.outputs(region.points)
+            outputs = scene.outputs(region.points)
             if (np.abs(outputs[-1]) <= LARGEST).all() and outputs[-1, 0] == region.cost:
                 return Smooth(EdgeRegion.around(region, outputs))
         return Smooth(region)
@@ -81,7 +81,7 @@ class Smooth:
         region, n, back = self.region, len(self.point), ~np.isnan(costs)
         chart = scene.chart
         if isinstance(region, EdgeRegion):
-            region.observe(points[back], scene.results.outputs(points[back]))
+            region.observe(points[back], scene.outputs(points[back]))
         region.tell(points[back], costs[back])
         self.spent += len(costs)
         precise = region.promise <= chart.margin(PRECISION, self.cost)

@@ -6,11 +6,11 @@ from asktell.algorithms.atlas.chart import PRECISION
 from asktell.algorithms.atlas.filing import Filing
 from asktell.algorithms.atlas.scene import Scene
 from asktell.algorithms.atlas.task import Outcome, Task
-from asktell.arrays import Costs, Points
-from asktell.record import record
+from asktell.core.arrays import Costs, Points
+from asktell.core.record import record
 
 
-@record
+@record("atlas.Stairs")
 class Stairs(Task):
     """Steps to the best neighbouring cell until none is better, and only then files the basin."""
 

@@ -15,7 +15,7 @@ from asktell.algorithms.atlas.scene import Scene
 from asktell.algorithms.atlas.smooth import Smooth
 from asktell.algorithms.atlas.task import Task
 from asktell.algorithms.atlas.trials import Nudge, Trials
-from asktell.costs import LARGEST
+from asktell.core.costs import LARGEST
 from asktell.operators import groups
 from asktell.operators.bounds import mirror
 

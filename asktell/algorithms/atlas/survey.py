@@ -6,11 +6,11 @@ from dataclasses import field
 import numpy as np
 
 from asktell.algorithms.atlas.chart import distances
-from asktell.arrays import Costs, Floats, Indices, Mask, Points
-from asktell.costs import FAILED
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.core.costs import FAILED
+from asktell.core.record import record
 from asktell.operators import groups
 from asktell.operators.sampling import latin_hypercube
-from asktell.record import record
 
 FIRST_ROUND = 8
 """Points for each dimension, counting two more than there are."""
@@ -26,7 +26,7 @@ SEARCH_SHARE = 1.5
 """Between rounds, searches spend this many evaluations a dimension for each point sampled."""
 
 
-@record
+@record("atlas.Survey")
 class Survey:
     """Nearest-better clustering (Preuss 2010): a point far from any better one marks a basin.
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from asktell.algorithms.atlas.scene import Scene
-from asktell.arrays import Costs, Points
+from asktell.core.arrays import Costs, Points
 
 
 class Outcome(NamedTuple):

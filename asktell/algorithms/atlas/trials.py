@@ -11,9 +11,9 @@ from asktell.algorithms.atlas.filing import Filing
 from asktell.algorithms.atlas.scene import Scene
 from asktell.algorithms.atlas.smooth import Smooth
 from asktell.algorithms.atlas.task import Outcome, Task
-from asktell.arrays import Costs, Points
-from asktell.costs import LARGEST
-from asktell.record import record
+from asktell.core.arrays import Costs, Points
+from asktell.core.costs import LARGEST
+from asktell.core.record import record
 
 EXPLAINED = 0.4
 """A guess is in a known basin if it is this share as bad as that basin's curvature predicts."""
@@ -23,7 +23,7 @@ CHECK = 0.03
 """How far out a dent is checked, as a share of the way to the nearest known one."""
 
 
-@record
+@record("atlas.Trials")
 class Trials(Task):
     """A block of guesses from one basin."""
 
@@ -63,7 +63,7 @@ class Trials(Task):
         return Outcome(follow=follow)
 
 
-@record
+@record("atlas.DentCheck")
 class DentCheck(Task):
     """Tests whether a guess has landed right in a dent, where a search would cost far more."""
 
@@ -83,7 +83,7 @@ class DentCheck(Task):
         return Outcome(follow=[_descend(self.guess, scene)] if self.promising else [])
 
 
-@record
+@record("atlas.Nudge")
 class Nudge(Task):
     """One point beside a basin, and a search from there whatever it costs."""
 

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from asktell.algorithms.cbn.frame import ClusterNiching
 from asktell.algorithms.generational import Population
-from asktell.arrays import Points
+from asktell.core.arrays import Points
 from asktell.operators.bounds import mirror
 from asktell.operators.differential import binomial_crossover
 from asktell.operators.groups import Groups

@@ -8,23 +8,23 @@ from pydantic import Field
 
 from asktell.algorithms.cbn.frame import ClusterNiching, Species
 from asktell.algorithms.generational import Population
-from asktell.arrays import Floats, Mask, Points
+from asktell.core.arrays import Floats, Mask, Points
+from asktell.core.record import record
+from asktell.core.rows import Rows
 from asktell.operators.bounds import mirror
 from asktell.operators.groups import Groups
-from asktell.record import record
-from asktell.rows import Rows
 
 FIRST_STEP = 0.1
 STEP_RANGE = (1e-15, 0.5)
 """Where selection is blind, as on a plateau, a step would drift without end."""
 
 
-@record
+@record("cbn.Steps")
 class Steps(Rows):
     sizes: Floats
 
 
-@record
+@record("cbn.Shapes")
 class Shapes(Rows):
     sizes: Floats
     factors: Floats

@@ -8,13 +8,13 @@ from pydantic import Field, model_validator
 
 from asktell.algorithms.archiving import Archive, NicheOptions, Progress, niche_widths
 from asktell.algorithms.generational import Generational, Population
-from asktell.arrays import Indices, Mask, Points
-from asktell.basins import Candidates
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Indices, Mask, Points
+from asktell.core.record import record
 from asktell.operators.groups import Groups, cluster_leaders, distances
-from asktell.record import record
 
 
-@record
+@record("cbn.Species")
 class Species:
     progress: Progress
     """For each member, that of its species."""

@@ -2,14 +2,14 @@
 
 from asktell.algorithms.cbn.frame import ClusterNiching
 from asktell.algorithms.generational import Population
-from asktell.arrays import Floats, Points
+from asktell.core.arrays import Floats, Points
+from asktell.core.record import record
+from asktell.core.rows import Rows
 from asktell.operators.groups import Groups
 from asktell.operators.swarm import GRID_REACH, constricted, first_velocities, fly
-from asktell.record import record
-from asktell.rows import Rows
 
 
-@record
+@record("cbn.Flight")
 class Flight(Rows):
     positions: Points
     velocities: Floats

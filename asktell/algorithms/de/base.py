@@ -5,7 +5,7 @@ from typing import Annotated, TypeAlias
 from pydantic import Field
 
 from asktell.algorithms.generational import Generational, Population
-from asktell.arrays import Floats, Indices, Points
+from asktell.core.arrays import Floats, Indices, Points
 from asktell.operators.differential import Randomization, binomial_crossover, donors, scaled
 
 Scale: TypeAlias = Annotated[

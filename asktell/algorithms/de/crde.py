@@ -6,12 +6,12 @@ from asktell.algorithms.de.base import Classic, CrossoverRate, Scale
 from asktell.algorithms.de.crowding import Crowding, CrowdingOptions
 from asktell.algorithms.de.subpopulations import Subpopulation, sample_cells, split
 from asktell.algorithms.generational import Population
-from asktell.arrays import Indices, Points
+from asktell.core.arrays import Indices, Points
+from asktell.core.record import record
 from asktell.operators.bounds import mirror
-from asktell.record import record
 
 
-@record
+@record("crde.Turns")
 class Turns:
     crowding: Crowding
     rows: Indices

@@ -4,10 +4,10 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from asktell.algorithms.generational import Population
-from asktell.arrays import Costs, Indices, Points
-from asktell.costs import feasible
+from asktell.core.arrays import Costs, Indices, Points
+from asktell.core.costs import feasible
+from asktell.core.record import record
 from asktell.operators.hill_valley import STOPS, probes, share_a_basin
-from asktell.record import record
 
 
 class CrowdingOptions(BaseModel):
@@ -22,7 +22,7 @@ class CrowdingOptions(BaseModel):
     )
 
 
-@record
+@record("crowding.Crowding")
 class Crowding:
     """Whose turn it is, and the winning trials that wait for a hill-valley test."""
 

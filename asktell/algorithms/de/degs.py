@@ -5,7 +5,7 @@ import numpy as np
 from asktell.algorithms.de.base import Classic
 from asktell.algorithms.generational import Population
 from asktell.algorithms.restarting import Restarting
-from asktell.arrays import Points
+from asktell.core.arrays import Points
 from asktell.operators.bounds import mirror
 
 

@@ -6,18 +6,18 @@ from pydantic import Field
 from asktell.algorithms.de.base import Differential
 from asktell.algorithms.de.crowding import Crowding, CrowdingOptions
 from asktell.algorithms.generational import Population
-from asktell.arrays import Indices, Points
-from asktell.basins import Candidates
-from asktell.costs import feasible
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Indices, Points
+from asktell.core.costs import feasible
+from asktell.core.record import record
 from asktell.operators.bounds import mirror
-from asktell.record import record
 from asktell.searches.descent import Descent, DescentOptions
 
 SAME_OPTIMUM = 1e-6
 """A member this close to where a line search stalled counts as converged."""
 
 
-@record
+@record("delg.Moves")
 class Moves:
     descent: Descent
     """One line for each member."""
@@ -29,7 +29,7 @@ class Moves:
     """Where a line search of each member last gained nothing; infinite if none has."""
 
 
-@record
+@record("delg.CrowdedMoves")
 class CrowdedMoves(Moves):
     crowding: Crowding
 

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from asktell.algorithms.de.base import Differential, Scale
 from asktell.algorithms.generational import Population
-from asktell.arrays import Floats, Points
+from asktell.core.arrays import Floats, Points
 from asktell.operators.bounds import mirror
 from asktell.operators.differential import local_scale, scaled
 

@@ -7,12 +7,12 @@ from asktell.algorithms.archiving import Archive
 from asktell.algorithms.de.base import Classic, CrossoverRate, Scale
 from asktell.algorithms.de.subpopulations import Subpopulation, sample_cells, split
 from asktell.algorithms.generational import Population
-from asktell.arrays import Indices, Points
-from asktell.basins import Candidates
-from asktell.costs import feasible
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Indices, Points
+from asktell.core.costs import feasible
+from asktell.core.record import record
 from asktell.operators.bounds import mirror
 from asktell.operators.hill_valley import probes, share_a_basin
-from asktell.record import record
 
 SAME_POINT = 1e-4
 """Archive entries this close are one optimum, with no test."""
@@ -20,7 +20,7 @@ SETTLED = 1e-6
 """A subpopulation this narrow has converged, and rests until the epoch ends."""
 
 
-@record
+@record("mmde.Epoch")
 class Epoch:
     archive: Archive
     active: Indices

@@ -5,12 +5,12 @@ from pydantic import Field
 
 from asktell.algorithms.de.base import Classic, Scale
 from asktell.algorithms.generational import Population
-from asktell.arrays import Indices, Points
+from asktell.core.arrays import Indices, Points
+from asktell.core.record import record
 from asktell.operators.bounds import mirror
-from asktell.record import record
 
 
-@record
+@record("sde.Species")
 class Species:
     """What the open block holds: recruits, a trial for each of `order`, then newcomers."""
 

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from asktell.algorithms.de.base import Classic, CrossoverRate, Scale
 from asktell.algorithms.generational import Population
-from asktell.arrays import Points
+from asktell.core.arrays import Points
 from asktell.operators.bounds import mirror
 from asktell.operators.sharing import niche_counts, shared_costs
 

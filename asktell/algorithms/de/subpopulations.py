@@ -6,7 +6,7 @@ from typing import Annotated, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from asktell.arrays import Indices, Points
+from asktell.core.arrays import Indices, Points
 
 Subpopulation: TypeAlias = Annotated[
     int, Field(ge=4, description="The least size of a subpopulation; there are as many as fit")

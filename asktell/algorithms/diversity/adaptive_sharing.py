@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from asktell.algorithms.diversity.standard import ScheduledEA
 from asktell.algorithms.generational import Population
-from asktell.arrays import Costs
+from asktell.core.arrays import Costs
 from asktell.operators.sharing import niche_counts, shared_costs
 
 

@@ -7,8 +7,8 @@ from pydantic import Field
 
 from asktell.algorithms.diversity.standard import ScheduledEA
 from asktell.algorithms.generational import Population
-from asktell.arrays import Costs
-from asktell.costs import feasible
+from asktell.core.arrays import Costs
+from asktell.core.costs import feasible
 from asktell.operators.sharing import mean_distances, positive_fitness
 
 PAPER_DIMENSION = 10

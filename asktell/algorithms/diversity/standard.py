@@ -4,12 +4,12 @@ import numpy as np
 from pydantic import Field
 
 from asktell.algorithms.generational import Generational, Population
-from asktell.arrays import Costs, Floats, Points
-from asktell.basins import Candidates
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.record import record
 from asktell.operators.bounds import mirror
 from asktell.operators.selection import round_robin, tournament
 from asktell.operators.sharing import baseline_of
-from asktell.record import record
 
 LEARNING = 0.8
 """The factor on both learning rates of the step sizes."""
@@ -20,7 +20,7 @@ COLLAPSED = 1e-7
 PAPER_BUDGET = 1_000_000
 
 
-@record
+@record("diversity.Heritage")
 class Heritage:
     steps: Floats
     """(population, D) step sizes of the members."""

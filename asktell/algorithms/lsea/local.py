@@ -3,7 +3,7 @@
 import numpy as np
 
 from asktell.algorithms.lsea.niches import Niches
-from asktell.arrays import Floats, Indices, Points
+from asktell.core.arrays import Floats, Indices, Points
 from asktell.operators.bounds import mirror
 
 ATTEMPTS = 10

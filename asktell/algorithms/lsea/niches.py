@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices, Mask, Points
-from asktell.costs import FAILED
-from asktell.record import record
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.core.costs import FAILED
+from asktell.core.record import record
 
 
-@record
+@record("lsea.Niches")
 class Niches:
     """n niches with H slots of history each. A slot that costs `FAILED` is empty."""
 

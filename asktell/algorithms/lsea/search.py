@@ -7,17 +7,18 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from asktell.algorithm import Proposal
 from asktell.algorithms.lsea.local import local_proposals
 from asktell.algorithms.lsea.niches import Niches
-from asktell.arrays import Costs, Indices, Mask, Points
-from asktell.basins import Candidates
-from asktell.costs import feasible
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Costs, Indices, Mask, Points
+from asktell.core.costs import feasible
+from asktell.core.record import record
 from asktell.operators.crossover import simulated_binary
 from asktell.operators.neighbours import nearest_other
 from asktell.operators.sampling import latin_hypercube
 from asktell.optimizer import Optimizer
-from asktell.record import record
+from asktell.study.algorithm import Proposal
+from asktell.study.view import Evaluations
 
 TOLERANCE = 1e-6
 """Peaks this close merge without a midpoint being evaluated."""
@@ -31,7 +32,7 @@ def _no_rows() -> Indices:
     return np.empty(0, np.intp)
 
 
-@record
+@record("lsea.State")
 class State:
     niches: Niches
     phase: Literal["sample", "compare", "exploit", "crossover"] = "sample"
@@ -106,7 +107,8 @@ class LSEA(Optimizer):
             points = np.concatenate([points, self._generate_random_niche()])
         return Proposal(points)
 
-    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
+    def _absorb(self, key: int, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         state = self._state
         if state.phase == "sample":
             state.niches.found(points, costs)
@@ -126,7 +128,8 @@ class LSEA(Optimizer):
         elif not state.rounds:
             state.phase = "crossover"
 
-    def _adopt(self, points: Points, costs: Costs) -> None:
+    def _adopt(self, results: Evaluations) -> None:
+        points, costs = results.points, results.costs
         order = np.argsort(costs, kind="stable")
         while len(order) > MOST_ADOPTED:
             ranks = np.arange(len(order))

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from asktell.algorithms.generational import Population
 from asktell.algorithms.niche_pso.frame import Subswarms, Swarm
-from asktell.arrays import Floats, Mask
+from asktell.core.arrays import Floats, Mask
 from asktell.operators.groups import Groups, distances
 from asktell.operators.swarm import GRID_REACH, constricted
 

@@ -8,12 +8,12 @@ from pydantic import Field
 
 from asktell.algorithms.archiving import Archive, NicheOptions, Progress, niche_widths
 from asktell.algorithms.generational import Generational, Population
-from asktell.arrays import Costs, Floats, Indices, Mask, Points
-from asktell.basins import Candidates
-from asktell.costs import FAILED
+from asktell.basins.thinning import Candidates
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.core.costs import FAILED
+from asktell.core.record import record
 from asktell.operators.groups import Groups, cluster_leaders
 from asktell.operators.swarm import CONSTRICTION, constricted, first_velocities, fly
-from asktell.record import record
 
 FIRST_PROBE = 0.1
 """rho, the half-width of the box in which the leader of a new subswarm samples."""
@@ -24,7 +24,7 @@ BARREN = 50
 """Steps without gain that end a subswarm which newcomers keep from ever being calm."""
 
 
-@record
+@record("niche_pso.Swarm")
 class Swarm:
     """One row for each particle. Their best points are the population's members."""
 

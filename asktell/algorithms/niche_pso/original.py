@@ -5,7 +5,7 @@ from pydantic import Field
 
 from asktell.algorithms.generational import Population
 from asktell.algorithms.niche_pso.frame import Subswarms, Swarm
-from asktell.arrays import Floats, Mask
+from asktell.core.arrays import Floats, Mask
 from asktell.operators.groups import Groups, distances
 
 SELF_ATTRACTION = 1.2
@@ -60,7 +60,7 @@ class NichePSO(Subswarms):
         return links | links.T
 
     def _explore(self, members: Population, swarm: Swarm, groups: Groups) -> Floats:
-        spent = min(1.0, len(self._evaluated) / self.budget) if self.budget else 0.0
+        spent = min(1.0, len(self._study) / self.budget) if self.budget else 0.0
         inertia = FIRST_INERTIA + (LAST_INERTIA - FIRST_INERTIA) * spent
         pull = self._rng.random(members.points.shape) * (members.points - swarm.positions)
         return inertia * swarm.velocities + SELF_ATTRACTION * pull

@@ -5,7 +5,7 @@ import pytest
 
 import asktell
 from asktell.algorithms.archiving import Archive
-from asktell.basins import Candidates
+from asktell.basins.thinning import Candidates
 from tests.asktell.driving import BOX, bowl, himmelblau, run
 
 NICHING = ["cbn-pso", "cbn-de", "cbn-es", "cbn-ga", "niche-pso", "anpso"]

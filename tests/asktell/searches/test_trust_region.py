@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen
 
-from asktell.searches import quadratic
+from asktell.models import quadratic
 from asktell.searches.cma import CMA
 from asktell.searches.trust_region import TrustRegion
 

@@ -4,11 +4,11 @@ import msgpack
 import numpy as np
 import pytest
 
-from asktell.record import record
+from asktell.core.record import record
 from asktell.store import codec
 
 
-@record
+@record("test.Box")
 class Box:
     content: object
 
@@ -42,7 +42,7 @@ def test_what_is_not_plain_data_cannot_be_state(value):
     "flat",
     [
         ["record", "pathlib.Path", {}],
-        ["record", f"{__name__}.Box", {"renamed": 1}],
+        ["record", "test.Box", {"renamed": 1}],
         ["array", "|O8", [1], "C", bytes(8)],
         ["array", "<f8", [10**12], "C", bytes(8)],
     ],

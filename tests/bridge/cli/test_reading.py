@@ -1,7 +1,7 @@
 import pytest
 
 import asktell
-from asktell.version import VERSION
+from asktell.core.version import VERSION
 from bridge.cli.tables import print_optima
 
 

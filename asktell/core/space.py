@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from asktell.arrays import Floats, Points
+from asktell.core.arrays import Floats, Points
 
 MAX_PARAMETERS = 1000
 """Each is a column of the study file, and SQLite allows 2000."""

@@ -7,11 +7,12 @@ from operator import attrgetter
 
 import numpy as np
 
-from asktell.algorithm import Algorithm
-from asktell.arrays import Floats, Indices, Points
-from asktell.ledger import Ledger, point_keys
-from asktell.record import record
-from asktell.unvisited import unvisited
+from asktell.core.arrays import Floats, Indices, Mask, Points
+from asktell.core.record import record
+from asktell.study.algorithm import Algorithm
+from asktell.study.ledger import Ledger, point_keys
+from asktell.study.unvisited import unvisited
+from asktell.study.view import Evaluations
 
 PATIENCE = 200
 """Each this many known points in a row earn a stalled algorithm one unvisited point a block."""
@@ -19,7 +20,7 @@ MOST_FILLERS = 100
 _SERIAL = attrgetter("serial")
 
 
-@record
+@record("scheduler.Block")
 class Block:
     """A proposal. Rows from `proposed` on are fillers; rows from `handed` on have no id yet."""
 
@@ -29,9 +30,17 @@ class Block:
     proposed: int
     ids: Indices
     handed: int = 0
+    absorbed: Mask | None = None
+    """Which rows the algorithm has seen, if the block is streamed."""
+
+    def unseen(self) -> Indices:
+        """The rows that have an id, and have not been absorbed."""
+        if self.absorbed is None:
+            return np.arange(self.handed)
+        return np.flatnonzero(~self.absorbed[: self.handed])
 
 
-@record
+@record("scheduler.Schedule")
 class Schedule:
     blocks: dict[int, Block] = field(default_factory=dict)
     serial: int = 0
@@ -54,11 +63,10 @@ class Scheduler:
         self._ledger = ledger
         self._noisy = noisy
         self.schedule = schedule or Schedule()
-        # A full block watches one of its pending ids, so a tell never scans the open blocks.
+        # Each block watches the pending ids that it waits for, so a tell never scans the blocks.
         self._watchers: dict[int, list[Block]] = {}
         for block in list(self.schedule.blocks.values()):
-            if block.handed == len(block.ids):
-                self._review(block)
+            self._review(block)
 
     @property
     def exhausted(self) -> bool:
@@ -88,7 +96,7 @@ class Scheduler:
             self._hand_out(block, limit - issued)
 
     def settled(self, ids: Indices) -> None:
-        """Pass on every block that these new results complete."""
+        """Pass on every block that these new results complete, and those that are streamed."""
         listed = ids.tolist()
         if strays := self.schedule.strays:
             for id_ in listed:
@@ -96,9 +104,9 @@ class Scheduler:
                     del strays[id_]
                     self.schedule.inbox.append(id_)
         watched = self._watchers.keys() & listed
-        blocks = [block for id_ in watched for block in self._watchers.pop(id_)]
+        blocks = {block for id_ in watched for block in self._watchers.pop(id_)}
         for block in sorted(blocks, key=_SERIAL):
-            self._review(block)
+            self._review(block, watch_from=block.handed)
 
     def disown(self, ids: Indices) -> None:
         """Take charge of candidates that no block proposed, pending or not."""
@@ -108,7 +116,7 @@ class Scheduler:
 
     def unseen(self) -> Indices:
         """The ids of results that the algorithm has not been shown yet."""
-        parts = [block.ids[: block.handed] for block in self.schedule.blocks.values()]
+        parts = [block.ids[block.unseen()] for block in self.schedule.blocks.values()]
         ids: Indices = np.unique(np.concatenate([np.array(self.schedule.inbox, np.intp), *parts]))
         return ids.compress(~np.isnan(self._ledger.costs[ids]))
 
@@ -118,11 +126,11 @@ class Scheduler:
             return None
         if schedule.inbox:
             ids, schedule.inbox = np.sort(schedule.inbox), []
-            algorithm._adopt(ledger.points[ids], ledger.costs[ids])
+            algorithm._adopt(Evaluations(ledger, ids))
         proposal = algorithm._propose()
         if proposal is None and schedule.blocks:
             return None
-        if proposal is None or not _in_unit_cube(proposal.points):
+        if proposal is None or not self._allowed(proposal.points):
             raise RuntimeError(
                 f"{algorithm.name} proposed no point, or one that is NaN or outside the unit "
                 "cube; this is a bug in asktell"
@@ -135,8 +143,13 @@ class Scheduler:
         schedule.serial += 1
         ids = np.zeros(len(points), np.intp)
         block = Block(schedule.serial, proposal.key, points, len(proposal.points), ids)
+        if proposal.streamed:
+            block.absorbed = np.zeros(len(points), bool)
         schedule.blocks[block.serial] = block
         return block
+
+    def _allowed(self, points: Points) -> bool:
+        return bool(len(points) and self._algorithm._study.allows(points).all())
 
     def _hand_out(self, block: Block, limit: int) -> None:
         ledger, first = self._ledger, block.handed
@@ -151,8 +164,7 @@ class Scheduler:
             ids = self._enter_unknown(keys, x, points, block.proposed - first)
         block.ids[first : first + len(ids)] = ids
         block.handed += len(ids)
-        if block.handed == len(block.ids):
-            self._review(block)
+        self._review(block, watch_from=first)
 
     def _enter_unknown(self, keys: list[bytes], x: Floats, points: Points, own: int) -> Indices:
         """Ids for rows of which some are known. The first `own` are not fillers."""
@@ -166,19 +178,36 @@ class Scheduler:
             self._ledger.enter(x[rows], points[rows])
         return np.array([known[key] for key in keys], np.intp)
 
-    def _review(self, block: Block) -> None:
-        costs = self._ledger.costs[block.ids]
-        last = len(costs) - 1 - costs[::-1].argmax()  # the last NaN, if there is one
-        if math.isnan(costs[last]):
-            self._watchers.setdefault(int(block.ids[last]), []).append(block)
-            return
-        del self.schedule.blocks[block.serial]
-        own = block.proposed
-        if own < len(costs):
+    def _review(self, block: Block, watch_from: int = 0) -> None:
+        """Absorb what is due. A streamed block's rows below `watch_from` are watched already."""
+        if block.absorbed is not None:
+            self._stream(block, block.absorbed, watch_from)
+        elif block.handed == len(block.ids):
+            costs = self._ledger.costs[block.ids]
+            last = len(costs) - 1 - costs[::-1].argmax()  # the last NaN, if there is one
+            if math.isnan(costs[last]):
+                self._watchers.setdefault(int(block.ids[last]), []).append(block)
+                return
+            del self.schedule.blocks[block.serial]
+            own = block.proposed
             self.schedule.inbox.extend(block.ids[own:].tolist())
-        self._algorithm._absorb(block.key, block.points[:own], costs[:own])
+            results = Evaluations(self._ledger, block.ids[:own], block.points[:own])
+            self._algorithm._absorb(block.key, results)
 
-
-def _in_unit_cube(points: Points) -> bool:
-    flat = points.ravel()
-    return bool(len(flat) and flat[flat.argmin()] >= 0.0 and flat[flat.argmax()] <= 1.0)
+    def _stream(self, block: Block, absorbed: Mask, watch_from: int) -> None:
+        rows = block.unseen()
+        pending = np.isnan(self._ledger.costs[block.ids[rows]])
+        if watch_from < block.handed:
+            for id_ in block.ids[rows[pending & (rows >= watch_from)]].tolist():
+                self._watchers.setdefault(id_, []).append(block)
+        if not len(rows := rows[~pending]):
+            return
+        absorbed[rows] = True
+        if absorbed.all():
+            del self.schedule.blocks[block.serial]
+        if rows[-1] >= block.proposed:
+            self.schedule.inbox.extend(block.ids[rows[rows >= block.proposed]].tolist())
+            rows = rows[rows < block.proposed]
+        if len(rows):
+            results = Evaluations(self._ledger, block.ids[rows], block.points[rows], rows)
+            self._algorithm._absorb(block.key, results)

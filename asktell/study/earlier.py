@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from asktell.arrays import Floats, Indices, Mask
-from asktell.space import Integer, Space
-from asktell.views import History
+from asktell.core.arrays import Floats, Indices, Mask
+from asktell.core.results import History
+from asktell.core.space import Integer, Space
 
 MOST_NAMED = 5
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.arrays import Costs, Indices, Mask, Points
-from asktell.costs import feasible
-from asktell.terrain import SAME_POINT, Terrain
+from asktell.basins.terrain import SAME_POINT, Terrain
+from asktell.core.arrays import Costs, Indices, Mask, Points
+from asktell.core.costs import feasible
 
 LEADS = 6
 """How many of the nearest better points of history a candidate may move down to."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from asktell.views import History
+    from asktell.core.results import History
 
 NONE_FEASIBLE = "no design is feasible"
 

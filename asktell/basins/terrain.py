@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices, Mask, Points
-from asktell.costs import feasible
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.core.costs import feasible
 
 SAME_POINT = 1e-4
 """Points this close share a basin, whatever lies between them."""

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from asktell.arrays import Floats, Indices
-from asktell.ledger import Ledger, Results, point_keys
-from asktell.views import Note
+from asktell.core.arrays import Floats, Indices
+from asktell.core.results import Note
+from asktell.study.ledger import Ledger, Results, point_keys
 
 LARGEST_CONSTRAINT = 1e300
 """Infinite constraint values are kept as this, since JSON has no infinity."""

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Indices, Mask, Points, with_room
-from asktell.costs import FAILED, LARGEST, feasible, to_costs
-from asktell.space import Space
-from asktell.views import History, Note
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points, with_room
+from asktell.core.costs import FAILED, LARGEST, feasible, to_costs
+from asktell.core.results import History, Note
+from asktell.core.space import Space
 
 
 class Results(NamedTuple):
@@ -140,6 +140,11 @@ class Ledger:
 
     def settled(self) -> Indices:
         return np.flatnonzero(~np.isnan(self.costs[: self.size]))
+
+    def look_up(self, points: Points) -> Indices:
+        """(k,) the id of each of `points` (k, D) in the unit cube, or -1 if it has none."""
+        keys = point_keys(self.space.decode(points))
+        return np.array([self.known.get(key, -1) for key in keys], np.intp)
 
     def find(self, key: bytes, point: Points, cost: float) -> int:
         """The id of a result that an algorithm holds as `point` (D,), decoding to `key`."""

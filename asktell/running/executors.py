@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from asktell import inputs
+from asktell.study import inputs
 
 DEFAULT_WORKERS = 4
 RECOUNT_SECONDS = 1.0

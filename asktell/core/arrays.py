@@ -11,7 +11,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Points: TypeAlias = Floats
 """(k, D) rows in the unit cube."""
 Costs: TypeAlias = Floats
-"""(k,) costs, lower being better; see `asktell.costs` for their bands."""
+"""(k,) costs, lower being better; see `asktell.core.costs` for their bands."""
 
 
 def with_room(array: NDArray[Any], rows: int) -> NDArray[Any]:

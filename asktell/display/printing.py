@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
-from asktell.feasibility import why_no_optima
-from asktell.space import Space
+from asktell.core.space import Space
+from asktell.display.feasibility import why_no_optima
 
 if TYPE_CHECKING:
+    from asktell.core.results import Optimum
     from asktell.optimizer import Optimizer
-    from asktell.views import Optimum
 
 Row = Sequence[str]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from asktell.arrays import Floats
+from asktell.core.arrays import Floats
 
 CUBIC = 0.2
 """The size of third-order terms at a typical distance, against the doubt in the Hessian."""

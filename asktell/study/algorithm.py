@@ -1,5 +1,6 @@
 """The half of an optimiser that each algorithm writes."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
@@ -7,59 +8,30 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from asktell.arrays import Costs, Floats, Indices, Points
-from asktell.basins import Candidates, one_for_each_basin
-from asktell.ledger import Ledger, point_keys
-from asktell.spelling import suggest
+from asktell.basins.thinning import Candidates, one_for_each_basin
+from asktell.core.arrays import Floats, Points
+from asktell.core.spelling import suggest
+from asktell.study.view import Evaluations, StudyView
 
 _ARGUMENTS = ("budget", "seed", "maximize", "store", "noisy")
 """The driver's own keywords, which arrive among the options when they are misspelt."""
 
 
 class Proposal(NamedTuple):
-    """A block of at least one point, and the key under which its costs will come back."""
+    """A block of at least one point, and the key under which its results will come back."""
 
     points: Points
     key: int = 0
-
-
-class Evaluated:
-    """A read-only view of every result in the unit cube, in the order of arrival."""
-
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
-
-    def __len__(self) -> int:
-        return self._ledger.results
-
-    def __getitem__(self, rows: slice | Indices) -> tuple[Points, Costs]:
-        ids = self._ledger.order[: len(self)][rows]
-        return self._ledger.points[ids], self._ledger.costs[ids]
-
-    @property
-    def constrained(self) -> bool:
-        return bool(self._ledger.constraints.shape[1])
-
-    def outputs(self, points: Points) -> Floats:
-        """(k, 1 + m) the value to minimise and the constraints at `points`; NaN if unknown."""
-        ledger = self._ledger
-        keys = point_keys(ledger.space.decode(points))
-        ids = np.array([ledger.known.get(key, -1) for key in keys], np.intp)
-        values = np.where((ids < 0) | np.isnan(ledger.costs[ids]), np.nan, ledger.values[ids])
-        return np.column_stack([-values if ledger.maximize else values, ledger.constraints[ids]])
-
-    def in_id_order(self) -> tuple[Points, Costs]:
-        """All results, in an order that does not depend on how they were told."""
-        ids = self._ledger.settled()
-        return self._ledger.points[ids], self._ledger.costs[ids]
+    streamed: bool = False
+    """Whether each result is absorbed as it arrives, rather than all when the last is in."""
 
 
 class Algorithm(ABC):
     """A method that minimises costs in the unit cube, a block of points at a time.
 
     All that it remembers is in `_state`, a record, and all its chance comes from `_rng`.
-    It may read `options`, `budget`, `_dimension`, `_cell` and `_evaluated`, and nothing else
-    of the driver. It never finishes: when it has converged it starts again or goes on.
+    It may read `options`, `budget`, `noisy`, `_budget_left`, `_dimension`, `_cell` and `_study`,
+    and nothing else of the driver. It never finishes: when it has converged it starts again.
     """
 
     class Options(BaseModel):
@@ -75,7 +47,13 @@ class Algorithm(ABC):
     _rng: np.random.Generator
     _dimension: int
     _cell: Floats
-    _evaluated: Evaluated
+    _study: StudyView
+    _budget: int | None
+
+    @property
+    def _budget_left(self) -> float:
+        """How many more points can be handed out; infinite with no budget."""
+        return math.inf if self._budget is None else self._budget - self._study.issued
 
     @abstractmethod
     def _start(self) -> Any:
@@ -86,11 +64,11 @@ class Algorithm(ABC):
         """The next block, inside the unit cube, or None to wait for blocks that are open."""
 
     @abstractmethod
-    def _absorb(self, key: int, points: Points, costs: Costs) -> None:
-        """Learn the costs of a whole block. The arrays are the algorithm's to keep."""
+    def _absorb(self, key: int, results: Evaluations) -> None:
+        """Learn the results of a whole block, or the newest of one that is streamed."""
 
     @abstractmethod
-    def _adopt(self, points: Points, costs: Costs) -> None:
+    def _adopt(self, results: Evaluations) -> None:
         """Make use of results that it did not propose. Called just before `_propose`."""
 
     @abstractmethod
@@ -100,7 +78,8 @@ class Algorithm(ABC):
     def _basins(self, unseen: Candidates) -> Candidates:
         """One entry a basin, given also the results that it has not yet been shown."""
         candidates = Candidates.join(self._candidates(), unseen)
-        return one_for_each_basin(candidates, *self._evaluated.in_id_order())
+        history = self._study.in_id_order()
+        return one_for_each_basin(candidates, history.points, history.costs)
 
     @classmethod
     def check_options(cls, options: Mapping[str, Any]) -> Any:

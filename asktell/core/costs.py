@@ -6,7 +6,7 @@ failed. Code that does arithmetic on costs keeps to the first band, through `fea
 
 import numpy as np
 
-from asktell.arrays import Costs, Floats, Mask
+from asktell.core.arrays import Costs, Floats, Mask
 
 LARGEST = 1e150
 """No feasible cost is larger in size, so that their squares are finite."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from asktell import printing
-from asktell.arrays import Floats, Indices, Mask
-from asktell.space import Space
+from asktell.core.arrays import Floats, Indices, Mask
+from asktell.core.space import Space
+from asktell.display import printing
 
 
 @dataclass(frozen=True, eq=False)

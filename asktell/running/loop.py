@@ -14,13 +14,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from asktell import inputs
-from asktell.arrays import Floats
-from asktell.executors import RECOUNT_SECONDS, Pool
+from asktell.core.arrays import Floats
+from asktell.core.results import Note
+from asktell.core.space import SpaceLike
 from asktell.optimizer import Optimizer
 from asktell.registry import create
-from asktell.space import SpaceLike
-from asktell.views import Note
+from asktell.running.executors import RECOUNT_SECONDS, Pool
+from asktell.study import inputs
 
 HOPELESS = 20
 """So many exceptions with no success mean a mistake in the function, not a hard region."""
@@ -73,7 +73,7 @@ def optimize(
 
 
 def _display(optimizer: Optimizer, stack: ExitStack) -> Show:
-    from asktell.progress import Display  # rich is slow to load
+    from asktell.running.progress import Display  # rich is slow to load
 
     display = stack.enter_context(Display(optimizer))
     stack.callback(display.finish)

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from asktell.arrays import Indices, Mask
+from asktell.core.arrays import Indices, Mask
 
 
 class Rows:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from asktell.arrays import Points
-from asktell.ledger import Ledger, point_keys
+from asktell.core.arrays import Points
+from asktell.study.ledger import Ledger, point_keys
 
 DRAWS = 200
 """Random draws beyond those wanted. With a quarter of the space free, all miss once in 1e25."""

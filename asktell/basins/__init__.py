@@ -1,0 +1,1 @@
+"""Which points share a basin, and which are the bottom of one, from history alone."""

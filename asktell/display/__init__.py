@@ -1,0 +1,1 @@
+"""Studies and optima as text and HTML, made from plain data."""

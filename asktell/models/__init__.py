@@ -1,0 +1,1 @@
+"""Surrogates: functions that are fitted to results and are cheap to evaluate."""

@@ -1,0 +1,1 @@
+"""`optimize()`, the executors that it runs on, and its progress display."""

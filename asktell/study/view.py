@@ -1,0 +1,97 @@
+"""What an algorithm may see of its study. All of it is in the unit cube, and minimised."""
+
+from typing import Literal
+
+import numpy as np
+
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
+from asktell.study.ledger import Ledger
+
+AxisKind = Literal["real", "integer"]
+
+
+class Evaluations:
+    """k results. The arrays are the algorithm's to keep.
+
+    Attributes:
+        ids: (k,) their rows in the ledger.
+        points: (k, D) as the algorithm proposed them, even where history answered for one.
+        costs: (k,) one number to minimise, in the bands of `asktell.core.costs`.
+        rows: (k,) their places in the block that proposed them.
+    """
+
+    __slots__ = ("_ledger", "_rows", "costs", "ids", "points")
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        ids: Indices,
+        points: Points | None = None,
+        rows: Indices | None = None,
+    ) -> None:
+        self._ledger, self._rows, self.ids = ledger, rows, ids
+        self.points: Points = ledger.points[ids] if points is None else points
+        self.costs: Costs = ledger.costs[ids]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def rows(self) -> Indices:
+        return np.arange(len(self)) if self._rows is None else self._rows
+
+    @property
+    def values(self) -> Floats:
+        """(k,) the objective, also where a constraint is broken; NaN where it failed."""
+        values = self._ledger.values[self.ids]
+        return -values if self._ledger.maximize else values
+
+    @property
+    def constraints(self) -> Floats:
+        """(k, m) met at or below 0; NaN where the evaluation failed."""
+        return self._ledger.constraints[self.ids]
+
+
+class StudyView:
+    """A study's results in the order of arrival, its pending points and its axes. Read-only."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+
+    def __len__(self) -> int:
+        return self._ledger.results
+
+    def __getitem__(self, rows: slice | Indices) -> Evaluations:
+        return Evaluations(self._ledger, self._ledger.order[: len(self)][rows])
+
+    def in_id_order(self) -> Evaluations:
+        """All results, in an order that does not depend on how they were told."""
+        return Evaluations(self._ledger, self._ledger.settled())
+
+    def at(self, points: Points) -> Evaluations:
+        """The results at those of `points` (k, D) that have one; `rows` says which."""
+        ids = self._ledger.look_up(points)
+        rows = np.flatnonzero((ids >= 0) & ~np.isnan(self._ledger.costs[ids]))
+        return Evaluations(self._ledger, ids[rows], points[rows], rows)
+
+    def pending(self) -> Points:
+        """(p, D) the points that are out for evaluation."""
+        return self._ledger.points[self._ledger.pending()]
+
+    @property
+    def issued(self) -> int:
+        """How much of the budget is spent or promised."""
+        return self._ledger.issued
+
+    @property
+    def constrained(self) -> bool:
+        return bool(self._ledger.constraints.shape[1])
+
+    @property
+    def kinds(self) -> list[AxisKind]:
+        """Each axis's kind. A log scale is a real axis here."""
+        return ["integer" if step else "real" for step in self._ledger.space.cell]
+
+    def allows(self, points: Points) -> Mask:
+        """(k,) which of `points` (k, D) may be proposed."""
+        return np.asarray(((points >= 0.0) & (points <= 1.0)).all(axis=1))
