@@ -1,12 +1,13 @@
 """State records to msgpack and back. Only classes marked `@record` are ever built."""
 
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from typing import Any
 
 import msgpack
 import numpy as np
 
 from asktell.core.record import RECORDS, record_name
+from asktell.store.renamed import RENAMED
 
 _PLAIN = (type(None), bool, float, str, bytes)
 _NUMERIC_KINDS = "biuf"
@@ -66,14 +67,27 @@ def _build(flat: Any) -> Any:
         case ["dict", *pairs]:
             return {_build(key): _build(item) for key, item in pairs}
         case ["record", str(name), dict(content)]:
-            cls = RECORDS[name]
-            if set(content) != {field.name for field in fields(cls)}:
-                raise ValueError(f"{name} had other fields")
-            made = object.__new__(cls)
-            for field, item in content.items():
-                setattr(made, field, _build(item))
-            return made
+            return _record(name, content)
     raise ValueError("unknown kind of value")
+
+
+def _record(name: str, content: dict[str, Any]) -> Any:
+    if (cls := RECORDS.get(RENAMED.get(name, name))) is None:
+        raise ValueError(f"no record is called {name}")
+    if unknown := content.keys() - {field.name for field in fields(cls)}:
+        raise ValueError(f"{name} has no field {min(unknown)}")
+    made = object.__new__(cls)
+    for field in fields(cls):
+        if field.name in content:
+            value = _build(content[field.name])
+        elif field.default is not MISSING:
+            value = field.default
+        elif field.default_factory is not MISSING:
+            value = field.default_factory()
+        else:
+            raise ValueError(f"{name} lacks its field {field.name}")
+        setattr(made, field.name, value)
+    return made
 
 
 def _numbers(dtype: str, data: bytes) -> np.typing.NDArray[Any]:

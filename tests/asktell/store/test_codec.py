@@ -1,11 +1,14 @@
 """State comes back exactly, and a file can name nothing but records."""
 
+from dataclasses import field
+
 import msgpack
 import numpy as np
 import pytest
 
-from asktell.core.record import record
+from asktell.core.record import RECORDS, record
 from asktell.store import codec
+from asktell.store.renamed import RENAMED
 
 
 @record("test.Box")
@@ -42,7 +45,8 @@ def test_what_is_not_plain_data_cannot_be_state(value):
     "flat",
     [
         ["record", "pathlib.Path", {}],
-        ["record", "test.Box", {"renamed": 1}],
+        ["record", "test.Box", {"content": 1, "unknown": 1}],
+        ["record", "test.Box", {}],
         ["array", "|O8", [1], "C", bytes(8)],
         ["array", "<f8", [10**12], "C", bytes(8)],
     ],
@@ -50,3 +54,21 @@ def test_what_is_not_plain_data_cannot_be_state(value):
 def test_state_that_does_not_fit_is_a_value_error(flat):
     with pytest.raises(ValueError, match="unreadable state"):
         codec.decode(msgpack.packb(flat))
+
+
+@record("test.Grown")
+class Grown:
+    old: int
+    count: int = 7
+    items: list = field(default_factory=list)
+
+
+def test_a_field_that_a_snapshot_lacks_takes_its_default():
+    packed = msgpack.packb(["record", "test.Grown", {"old": 1}])
+    first, second = codec.decode(packed), codec.decode(packed)
+    assert (first.old, first.count, first.items) == (1, 7, [])
+    assert first.items is not second.items
+
+
+def test_every_released_name_leads_to_a_record():
+    assert set(RENAMED.values()) <= set(RECORDS)

@@ -1,0 +1,40 @@
+"""The names that records have in the snapshots of release 0.1.0, and their stable names.
+
+That release's Atlas records are left out on purpose: its studies start warm from their results.
+"""
+
+RENAMED = {
+    "asktell.algorithms.aega.Cycle": "aega.Cycle",
+    "asktell.algorithms.aega.Elite": "aega.Elite",
+    "asktell.algorithms.archiving.Archive": "archiving.Archive",
+    "asktell.algorithms.archiving.Progress": "archiving.Progress",
+    "asktell.algorithms.cbn.evolution.Shapes": "cbn.Shapes",
+    "asktell.algorithms.cbn.evolution.Steps": "cbn.Steps",
+    "asktell.algorithms.cbn.frame.Species": "cbn.Species",
+    "asktell.algorithms.cbn.pso.Flight": "cbn.Flight",
+    "asktell.algorithms.de.crde.Turns": "crde.Turns",
+    "asktell.algorithms.de.crowding.Crowding": "crowding.Crowding",
+    "asktell.algorithms.de.delg.CrowdedMoves": "delg.CrowdedMoves",
+    "asktell.algorithms.de.delg.Moves": "delg.Moves",
+    "asktell.algorithms.de.mmde.Epoch": "mmde.Epoch",
+    "asktell.algorithms.de.sde.Species": "sde.Species",
+    "asktell.algorithms.diversity.standard.Heritage": "diversity.Heritage",
+    "asktell.algorithms.generational.Generation": "generational.Generation",
+    "asktell.algorithms.generational.Population": "generational.Population",
+    "asktell.algorithms.inms.Simplices": "inms.Simplices",
+    "asktell.algorithms.ipop.Restarts": "ipop.Restarts",
+    "asktell.algorithms.ipop.Run": "ipop.Run",
+    "asktell.algorithms.lsea.niches.Niches": "lsea.Niches",
+    "asktell.algorithms.lsea.search.State": "lsea.State",
+    "asktell.algorithms.multistart.Descents": "multistart.Descents",
+    "asktell.algorithms.multistart.Grid": "multistart.Grid",
+    "asktell.algorithms.niche_pso.frame.Swarm": "niche_pso.Swarm",
+    "asktell.scheduler.Block": "scheduler.Block",
+    "asktell.scheduler.Schedule": "scheduler.Schedule",
+    "asktell.searches.bracketing.Bracketing": "bracketing.Bracketing",
+    "asktell.searches.brent.Brent": "brent.Brent",
+    "asktell.searches.cma.CMA": "cma.CMA",
+    "asktell.searches.descent.Descent": "descent.Descent",
+    "asktell.searches.gradient.Gradients": "gradient.Gradients",
+    "asktell.searches.nelder_mead.NelderMead": "nelder_mead.NelderMead",
+}
