@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import asktell
-from bridge.report import render
+from bridge.cli.report import render
 
 
 def study(evaluations: int) -> asktell.Optimizer:

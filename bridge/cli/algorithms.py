@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bridge.untrusted import terminal_line
+from bridge.core.untrusted import terminal_line
 
 
 def algorithms(

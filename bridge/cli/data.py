@@ -96,7 +96,7 @@ def tell(
     from asktell.display.printing import counted
     from bridge.cli.stores import Target
     from bridge.sheets.reading import Layout, Results
-    from bridge.sources import require_constraints
+    from bridge.studies.sources import require_constraints
 
     target = Target(store)
     if not target.file.exists():
@@ -139,7 +139,7 @@ def import_(
     from asktell.display.printing import counted
     from bridge.cli.stores import Target
     from bridge.sheets.reading import Layout
-    from bridge.sources import read_earlier, require_constraints
+    from bridge.studies.sources import read_earlier, require_constraints
 
     target = Target(store)
     layout = Layout(value, constraints or (), _MARKS[decimal])
@@ -169,7 +169,7 @@ def export(
 ) -> None:
     """Write a study's history or optima as CSV or JSON, with every digit."""
     from bridge.sheets import writing
-    from bridge.sources import is_study_file
+    from bridge.studies.sources import is_study_file
 
     if within is not None and not optima:
         raise ValueError("--within needs --optima")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bridge.cli.text import say, share
-from bridge.untrusted import terminal_line
+from bridge.core.untrusted import terminal_line
 
 if TYPE_CHECKING:
     from asktell import Optimizer, Optimum
@@ -28,7 +28,7 @@ def load_copy(store: Path) -> "Optimizer":
 
     if store.suffix.lower() != ".toml":
         return asktell.load(store)
-    from bridge.study import read_study
+    from bridge.studies.definition import read_study
 
     study = read_study(store)
     optimizer = asktell.load(study.store)
@@ -112,7 +112,7 @@ def report(
     ] = None,
 ) -> None:
     """Write a study's optima, pictures and failures as one HTML page."""
-    from bridge.report import render
+    from bridge.cli.report import render
 
     optimizer = load_copy(store)
     page = output or store.with_suffix(".html")

@@ -26,7 +26,7 @@ def run(
     from bridge.cli.session import announce, conclude, conduct
     from bridge.cli.work import simulator_of
     from bridge.serving.server import Server
-    from bridge.study import read_study
+    from bridge.studies.definition import read_study
 
     study = read_study(study_toml)
     simulator = simulator_of(study, study_toml)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from bridge.untrusted import terminal_line
+from bridge.core.untrusted import terminal_line
 
 # Fixed, so that workers find a restarted server; below the ports that the system hands out.
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5790"
@@ -35,7 +35,7 @@ def serve(
     """Serve a study to workers. The first line printed is the endpoint."""
     from bridge.cli.session import announce, conclude, conduct
     from bridge.serving.server import Server
-    from bridge.study import read_study
+    from bridge.studies.definition import read_study
 
     study = read_study(study_toml)
     with study.open() as optimizer:

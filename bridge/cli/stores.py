@@ -9,7 +9,7 @@ from asktell.core.space import Space
 from asktell.store.errors import StoreLocked
 from asktell.store.reader import read_definition
 from bridge.cli.text import say
-from bridge.study import read_study
+from bridge.studies.definition import read_study
 
 RETRY_SECONDS = 0.3  # at most, and random, so that jobs which end together take turns
 

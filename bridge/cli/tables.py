@@ -9,7 +9,7 @@ from rich.text import Text
 
 from asktell import Optimizer, Optimum
 from asktell.display.printing import no_optima, optima_rows
-from bridge.untrusted import terminal_line
+from bridge.core.untrusted import terminal_line
 
 UNLIMITED = 100_000  # columns: a file or a pipe gets each row on one line
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from bridge.untrusted import terminal_line
+from bridge.core.untrusted import terminal_line
 
 
 def say(text: object) -> None:

@@ -11,7 +11,7 @@ from bridge.cli.text import complain, say
 if TYPE_CHECKING:
     from bridge.outcome import Evaluator
     from bridge.simulator import Simulator
-    from bridge.study import Study
+    from bridge.studies.definition import Study
 
 
 def work(
@@ -112,7 +112,7 @@ def _simulator(
     from bridge.simulator import Simulator, SimulatorSpec
 
     if study:
-        from bridge.study import read_study
+        from bridge.studies.definition import read_study
 
         simulator = simulator_of(read_study(study), study)
     else:

@@ -8,10 +8,10 @@ from typing import Self
 import zmq
 
 from bridge.clients import dialling
+from bridge.core.untrusted import printable
 from bridge.protocol import endpoints, wire
 from bridge.protocol.keys import Credentials
 from bridge.protocol.wire import Message, ProtocolError
-from bridge.untrusted import printable
 
 log = logging.getLogger(__name__)
 

@@ -11,11 +11,11 @@ from typing import Any
 
 from bridge.clients.spool import Finished, Spool
 from bridge.clients.tenant import PARTING, Tenant
+from bridge.core.signals import handling
 from bridge.outcome import Evaluator, Outcome
 from bridge.protocol import endpoints, wire
 from bridge.protocol.keys import Credentials, PathLike
 from bridge.protocol.wire import Message, ProtocolError
-from bridge.signals import handling
 
 log = logging.getLogger(__name__)
 

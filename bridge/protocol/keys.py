@@ -15,7 +15,7 @@ from typing import Self
 import zmq
 from zmq.utils import z85
 
-from bridge.decoding import read_text
+from bridge.core.decoding import read_text
 
 log = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
+from bridge.core.untrusted import printable
 from bridge.protocol import wire
 from bridge.protocol.wire import ProtocolError
-from bridge.untrusted import printable
 
 
 def _whole(value: object) -> object:

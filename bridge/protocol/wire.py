@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import msgpack
 
-from bridge.untrusted import printable
+from bridge.core.untrusted import printable
 
 PROTOCOL = 1
 MAX_MESSAGE = 4 * 2**20  # bytes in a request's body

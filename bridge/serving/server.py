@@ -12,10 +12,10 @@ from typing import Self
 import zmq
 
 import asktell
+from bridge.core.signals import handling
 from bridge.protocol import endpoints, operations, wire
 from bridge.protocol.keys import Gate, PathLike
 from bridge.serving.dispatcher import RECLAIM, Dispatcher, Progress
-from bridge.signals import handling
 
 log = logging.getLogger(__name__)
 

@@ -10,10 +10,10 @@ import numpy as np
 from asktell import Note, Optimizer
 from asktell.core.space import Space
 from asktell.study.earlier import Earlier, assumed, left_out
+from bridge.core.untrusted import printable
 from bridge.sheets.headings import RECORDS, Headings
 from bridge.sheets.numbers import FAILED, Numbers, is_failure
 from bridge.sheets.sheet import Sheet, folded
-from bridge.untrusted import printable
 
 _VALUE_ADVICE = f'; write "{FAILED}" for a failed evaluation, and nothing for one not yet made'
 _CONSTRAINT = re.compile(r"(?:asktell )*constraint ?(\d{0,4})")

@@ -9,8 +9,8 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from bridge.decoding import read_text, require_utf8
-from bridge.untrusted import spreadsheet_cell
+from bridge.core.decoding import read_text, require_utf8
+from bridge.core.untrusted import spreadsheet_cell
 
 MAX_BYTES = 2**28
 MAX_LINES = 2_000_000

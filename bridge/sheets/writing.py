@@ -8,9 +8,9 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple, TextIO
 
 from asktell import Batch, Note, Optimizer, Optimum
+from bridge.core.untrusted import spreadsheet_cell
 from bridge.sheets.headings import RECORDS, Headings
 from bridge.sheets.numbers import FAILED
-from bridge.untrusted import spreadsheet_cell
 
 Record = dict[str, Any]
 

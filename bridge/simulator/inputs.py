@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Collection
 from pathlib import Path
 
-from bridge.decoding import read_text
+from bridge.core.decoding import read_text
 from bridge.simulator import dakota
 from bridge.simulator.failures import KEPT
 from bridge.simulator.placeholders import Params, Placeholders, spell

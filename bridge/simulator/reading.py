@@ -4,7 +4,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from bridge.decoding import read_text
+from bridge.core.decoding import read_text
 from bridge.outcome import Outcome
 from bridge.simulator import dakota
 from bridge.simulator.output import OVERLAP, STDOUT, Result, Stream

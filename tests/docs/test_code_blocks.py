@@ -15,7 +15,7 @@ import pytest
 import typer
 
 from bridge.cli import app
-from bridge.study import read_study
+from bridge.studies.definition import read_study
 from tests.docs.pages import PAGES, ROOT, blocks, text
 
 PROGRAMS = {"python": [sys.executable], "sh": ["sh", "-e"]}

@@ -9,7 +9,7 @@ import typer
 import asktell
 from bridge.cli import app
 from bridge.simulator import SimulatorSpec
-from bridge.study import _File
+from bridge.studies.definition import _File
 from tests.docs.pages import FENCE, PAGES, ROOT, text
 
 

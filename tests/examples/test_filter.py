@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bridge.simulator import Simulator
-from bridge.study import read_study
+from bridge.studies.definition import read_study
 
 FOLDER = Path(__file__).parents[2] / "examples/filter"
 PAPER = runpy.run_path(FOLDER / "designs.py")

@@ -10,7 +10,7 @@ import pytest
 
 import asktell
 from bridge.simulator import Simulator
-from bridge.study import read_study
+from bridge.studies.definition import read_study
 from tests.bridge.cli.shell import Shell
 from tests.examples.needs import need
 

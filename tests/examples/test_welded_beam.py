@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bridge.simulator import Simulator
-from bridge.study import read_study
+from bridge.studies.definition import read_study
 
 FOLDER = Path(__file__).parents[2] / "examples/welded_beam"
 BEST = {"weld": 0.205730, "length": 3.470489, "depth": 9.036624, "width": 0.205730}

@@ -16,7 +16,7 @@ from asktell.display.printing import html_table, no_optima, optima_html, paramet
 from asktell.plots.digest import Digest
 from asktell.plots.maps import draw_evaluations
 from asktell.plots.timelines import draw_progress, draw_workers
-from bridge.untrusted import printable
+from bridge.core.untrusted import printable
 
 MOST_OPTIMA, MOST_MESSAGES, MOST_WORKERS = 200, 20, 50
 FEW_MESSAGES = 5

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bridge.core.untrusted import spreadsheet_cell, terminal_line
 from bridge.protocol import operations, wire
-from bridge.untrusted import spreadsheet_cell, terminal_line
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 TRICKS = st.text("=+-@;,\"' \t\r\n\x1b\x9b\x07\x00\u202e\xa0a1[", max_size=12)

@@ -14,10 +14,10 @@ from asktell.core.space import Space
 from asktell.core.spelling import suggest
 from asktell.registry import look_up
 from asktell.study.earlier import Earlier
-from bridge.decoding import read_text, require_utf8
+from bridge.core.decoding import read_text, require_utf8
 from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec
-from bridge.sources import read_earlier, require_constraints
+from bridge.studies.sources import read_earlier, require_constraints
 
 MAX_BYTES = 2**20
 

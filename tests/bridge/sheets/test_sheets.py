@@ -8,7 +8,7 @@ from asktell import Integer
 from asktell.core.space import Space
 from bridge.sheets import sheet
 from bridge.sheets.reading import Layout
-from bridge.sources import read_earlier
+from bridge.studies.sources import read_earlier
 
 SPACE = Space({"gain": (-5, 5000), "n": Integer(1, 9)})
 CLEAN = "gain,n,value\n1234.5,3,-0.25\n1.125,8,2000\n"

@@ -11,7 +11,7 @@ import zmq
 from bridge.protocol import operations, wire
 from tests.bridge.wire_helpers import atlas, bare_socket, call, serving, sphere
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text("utf-8")
+MANUAL = (Path(__file__).parents[3] / "docs" / "protocol.md").read_text("utf-8")
 EXAMPLES = re.findall(r"^> (.+)\n< (.+)$", MANUAL, re.MULTILINE)
 
 

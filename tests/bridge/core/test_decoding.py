@@ -1,6 +1,6 @@
 import pytest
 
-from bridge.decoding import read_text
+from bridge.core.decoding import read_text
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from bridge.simulator import Simulator
-from bridge.study import StudyError, read_study
+from bridge.studies.definition import StudyError, read_study
 
 STUDY = """\
 budget = 1e2
@@ -113,7 +113,7 @@ def test_a_missing_file_is_named(tmp_path):
 
 
 def test_the_study_in_the_manual_runs(tmp_path):
-    manual = (Path(__file__).parents[2] / "docs/study-toml.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs/study-toml.md").read_text()
     study = read_study(save(tmp_path, re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1]))
     outcome = Simulator(study.simulator, study.base)(0, {"x": 2.0, "y": 1.0})
     assert outcome.value == 9

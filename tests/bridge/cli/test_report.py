@@ -10,7 +10,7 @@ import pytest
 import asktell
 from asktell import Note
 from bridge.cli import app
-from bridge.report import render
+from bridge.cli.report import render
 from tests.examples.needs import need
 
 NAME, WORKER = "<i>$a_^$ 厚", "</text><u>$_^$"

@@ -1,0 +1,1 @@
+"""What every part of the bridge needs: users' files, other programs' text, and signals."""
