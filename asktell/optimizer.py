@@ -15,10 +15,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from asktell.basins.thinning import Candidates
-from asktell.core.results import Batch, History, Note, Optima, Optimum
+from asktell.core.results import Batch, History, Note, Optimum
 from asktell.core.space import Space, SpaceLike
 from asktell.display import printing
 from asktell.display.feasibility import NONE_FEASIBLE
+from asktell.display.optima import Optima
 from asktell.store import resume
 from asktell.store.definition import Definition
 from asktell.store.writer import Writer, write_study

@@ -1,16 +1,13 @@
 """Why a study lists no optimum."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-if TYPE_CHECKING:
-    from asktell.core.results import History
+from asktell.core.results import History
 
 NONE_FEASIBLE = "no design is feasible"
 
 
-def why_no_optima(history: "History") -> str:
+def why_no_optima(history: History) -> str:
     """For a history with no feasible result: what it has instead, and which came closest."""
     rows = np.flatnonzero(~np.isnan(history.values))
     if not len(rows):

@@ -3,14 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
+from asktell.core.results import Optimum
 from asktell.core.space import Space
 from asktell.display.feasibility import why_no_optima
-
-if TYPE_CHECKING:
-    from asktell.core.results import Optimum
-    from asktell.optimizer import Optimizer
+from asktell.display.readable import Readable
 
 Row = Sequence[str]
 
@@ -28,7 +25,7 @@ def parameter_cells(space: Space, params: dict[str, float | int]) -> list[str]:
     return cells
 
 
-def optima_rows(space: Space, optima: Iterable["Optimum"]) -> list[Row]:
+def optima_rows(space: Space, optima: Iterable[Optimum]) -> list[Row]:
     """A header, then each optimum's rank, value, convergence and parameters."""
     rows: list[Row] = [("#", "value", "converged", *space.names)]
     for rank, optimum in enumerate(optima, start=1):
@@ -37,7 +34,7 @@ def optima_rows(space: Space, optima: Iterable["Optimum"]) -> list[Row]:
     return rows
 
 
-def optima_text(space: Space, optima: Sequence["Optimum"]) -> str:
+def optima_text(space: Space, optima: Sequence[Optimum]) -> str:
     rows = optima_rows(space, optima[:MOST_ROWS])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
@@ -46,7 +43,7 @@ def optima_text(space: Space, optima: Sequence["Optimum"]) -> str:
     return "\n".join(lines)
 
 
-def optima_html(space: Space, optima: Sequence["Optimum"], most: int = MOST_ROWS) -> str:
+def optima_html(space: Space, optima: Sequence[Optimum], most: int = MOST_ROWS) -> str:
     rest = f"<p>and {len(optima) - most:,} more</p>" if len(optima) > most else ""
     return html_table(*optima_rows(space, optima[:most])) + rest
 
@@ -66,34 +63,35 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def summary(optimizer: "Optimizer") -> str:
+def summary(study: Readable) -> str:
     """One sentence on where a study stands."""
-    spent, budget = optimizer.evaluations, optimizer.budget
+    spent, budget = study.evaluations, study.budget
     facts = [
         counted(spent, "evaluation")
         if budget is None
         else f"{spent:,} of {counted(budget, 'evaluation')}"
     ]
-    if optimizer.failures:
-        facts.append(f"{optimizer.failures:,} failed")
-    if pending := len(optimizer.pending):
+    if study.failures:
+        facts.append(f"{study.failures:,} failed")
+    if pending := len(study.pending):
         facts.append(f"{pending:,} pending")
     return (
-        f"{type(optimizer).__name__}, {'maximising' if optimizer.maximize else 'minimising'} over "
-        f"{counted(len(optimizer.space), 'parameter')}: {', '.join(facts)}; "
-        f"{optimizer.stop_reason or 'not finished'}."
+        f"{type(study).__name__}, {'maximising' if study.maximize else 'minimising'} over "
+        f"{counted(len(study.space), 'parameter')}: {', '.join(facts)}; "
+        f"{study.stop_reason or 'not finished'}."
     )
 
 
-def no_optima(optimizer: "Optimizer") -> str:
-    return f"No optima: {why_no_optima(optimizer.history)}."
+def no_optima(study: Readable) -> str:
+    return f"No optima: {why_no_optima(study.history)}."
 
 
-def study_text(optimizer: "Optimizer") -> str:
-    return f"{summary(optimizer)}\n{optimizer.optima() if optimizer.best else no_optima(optimizer)}"
+def study_text(study: Readable) -> str:
+    optima = optima_text(study.space, study.optima()) if study.best else no_optima(study)
+    return f"{summary(study)}\n{optima}"
 
 
-def study_html(optimizer: "Optimizer") -> str:
-    if not optimizer.best:
-        return f"<p>{escape(summary(optimizer))} {escape(no_optima(optimizer))}</p>"
-    return f"<p>{escape(summary(optimizer))}</p>{optima_html(optimizer.space, optimizer.optima())}"
+def study_html(study: Readable) -> str:
+    if not study.best:
+        return f"<p>{escape(summary(study))} {escape(no_optima(study))}</p>"
+    return f"<p>{escape(summary(study))}</p>{optima_html(study.space, study.optima())}"

@@ -6,7 +6,7 @@ pyplot or matplotlib's settings.
 
 from matplotlib.figure import Figure
 
-from asktell.optimizer import Optimizer
+from asktell.display.readable import Readable
 from asktell.plots.digest import Digest
 from asktell.plots.maps import draw_evaluations
 from asktell.plots.timelines import draw_progress, draw_workers
@@ -14,16 +14,16 @@ from asktell.plots.timelines import draw_progress, draw_workers
 __all__ = ["evaluations", "progress", "workers"]
 
 
-def evaluations(optimizer: Optimizer, *, figure: Figure | None = None) -> Figure:
+def evaluations(optimizer: Readable, *, figure: Figure | None = None) -> Figure:
     """A map of the results with the optima marked: a curve, a plane or parallel coordinates."""
     return draw_evaluations(Digest(optimizer), figure)
 
 
-def progress(optimizer: Optimizer, *, figure: Figure | None = None) -> Figure:
+def progress(optimizer: Readable, *, figure: Figure | None = None) -> Figure:
     """The best value and the number of optima found, as the results came in."""
     return draw_progress(Digest(optimizer), figure)
 
 
-def workers(optimizer: Optimizer, *, figure: Figure | None = None) -> Figure:
+def workers(optimizer: Readable, *, figure: Figure | None = None) -> Figure:
     """How many evaluations ran at once, and when each worker was busy."""
     return draw_workers(Digest(optimizer), figure)

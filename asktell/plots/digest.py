@@ -8,7 +8,7 @@ import numpy as np
 from asktell.core.arrays import Floats, Indices, Mask, Points
 from asktell.core.costs import LARGEST
 from asktell.core.results import Optimum
-from asktell.optimizer import Optimizer
+from asktell.display.readable import Readable
 
 NEAR = 0.01
 """A result this close to an optimum, as a share of each range and of the values, has found it."""
@@ -28,10 +28,10 @@ class Shifts(NamedTuple):
 class Digest:
     """A study at one moment."""
 
-    def __init__(self, optimizer: Optimizer) -> None:
-        self.optimizer, self.space = optimizer, optimizer.space
-        self.history = history = optimizer.history
-        self.sign = -1.0 if optimizer.maximize else 1.0
+    def __init__(self, source: Readable) -> None:
+        self.source, self.space = source, source.space
+        self.history = history = source.history
+        self.sign = -1.0 if source.maximize else 1.0
         self.values: Floats = history.values.clip(-LARGEST, LARGEST)  # or an axis overflows
         self.failed = np.isnan(history.values)
         self.infeasible = ~history.feasible & ~self.failed
@@ -46,7 +46,7 @@ class Digest:
 
     @cached_property
     def optima(self) -> list[Optimum]:
-        return self.optimizer.optima() if self.optimizer.best else []
+        return self.source.optima() if self.source.best else []
 
     @cached_property
     def optima_x(self) -> Floats:

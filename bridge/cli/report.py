@@ -94,12 +94,12 @@ def _shortened(text: str, most: int) -> str:
 
 
 def _headlines(study: Digest) -> str:
-    optimizer, history = study.optimizer, study.history
+    history = study.history
     facts = {
         "best value": f"{study.optima[0].value:.7g}" if study.optima else "none",
         "optima": f"{len(study.optima):,}",
         "converged": f"{study.converged.sum():,}",
-        "evaluations": f"{optimizer.evaluations:,}",
+        "evaluations": f"{study.source.evaluations:,}",
         "failed": f"{study.failed.sum():,}",
     }
     if history.constraints.shape[1]:
@@ -112,7 +112,7 @@ def _headlines(study: Digest) -> str:
 
 def _optima(study: Digest) -> str:
     if not study.optima:
-        return _say(no_optima(study.optimizer))
+        return _say(no_optima(study.source))
     most = min(MOST_OPTIMA, MOST_CELLS // len(study.space))
     table = f'<div class="scroll">{optima_html(study.space, study.optima, most)}</div>'
     return table + (
