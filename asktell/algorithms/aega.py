@@ -90,7 +90,7 @@ class AEGA(Optimizer):
     _state: Cycle
 
     def _start(self) -> Cycle:
-        nobody = self._newcomers(np.empty((0, self._dimension)), np.empty(0))
+        nobody = Elite(np.empty((0, self._dimension)), np.empty(0), np.empty(0))
         return Cycle(nobody, nobody, np.empty(0, np.intp), np.empty(0, bool))
 
     def _propose(self) -> Proposal:
@@ -109,8 +109,7 @@ class AEGA(Optimizer):
         return Proposal(self._children() if state.phase == "crossover" else self._mutants())
 
     def _absorb(self, key: int, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
-        state, block = self._state, self._newcomers(points, costs)
+        state, block = self._state, self._newcomers(results)
         match state.phase:
             case "sample":
                 state.members, state.phase = state.members.join(block), "directions"
@@ -124,10 +123,9 @@ class AEGA(Optimizer):
                 self._after_admission(block)
 
     def _adopt(self, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
         # Members keep their rows, to which a half-finished generation refers.
-        guests = self._newcomers(points, costs)
-        guests = guests.take(np.argsort(costs, kind="stable")[: self.options.most_members])
+        guests = self._newcomers(results)
+        guests = guests.take(np.argsort(guests.costs, kind="stable")[: self.options.most_members])
         guests = guests.take(_unopposed(guests, guests, self.options.threshold))
         self._admit(guests)
 
@@ -222,8 +220,8 @@ class AEGA(Optimizer):
             free = _unopposed(hopefuls, members, self.options.threshold)
             self._state.members = members.join(hopefuls.take(free))
 
-    def _newcomers(self, points: Points, costs: Costs) -> Elite:
-        return Elite(points, costs, np.full(len(costs), self._longest_probe))
+    def _newcomers(self, results: Evaluations) -> Elite:
+        return Elite(results.points, results.costs, np.full(len(results), self._longest_probe))
 
     def _probes(self, origins: Elite, targets: Points) -> Points:
         """A point a little way from each origin towards its target."""

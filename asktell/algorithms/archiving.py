@@ -27,7 +27,7 @@ class NicheOptions(Generational.Options):
 
 @record("archiving.Archive")
 class Archive(Rows):
-    """The best points (k, D) of finished searches."""
+    """The best points (k, D) of finished searches, for every method that restarts."""
 
     points: Points
     costs: Costs
@@ -37,14 +37,20 @@ class Archive(Rows):
     def empty(dimension: int) -> "Archive":
         return Archive(np.empty((0, dimension)), np.empty(0), np.empty(0, bool))
 
+    def candidates(self) -> Candidates:
+        return Candidates(self.points, self.costs, self.converged)
+
+    def appended(self, ends: Candidates) -> "Archive":
+        """With all of `ends` as they are, repeats included."""
+        return self.join(Archive(*ends)) if len(ends.costs) else self
+
     def plus(self, points: Points, costs: Costs, widths: Floats) -> "Archive":
         """With the feasible of `points` (m, D), whose searches ended `widths` (m,) wide."""
         return self._merged(Candidates(points, costs, widths <= CONTRACTED))
 
     def beside(self, current: Candidates) -> Candidates:
         """These and the `current` candidates of searches that go on."""
-        merged = self._merged(current)
-        return Candidates(merged.points, merged.costs, merged.converged)
+        return self._merged(current).candidates()
 
     def _merged(self, new: Candidates) -> "Archive":
         """Points within `CONTRACTED` are one entry: the better, converged if either is."""

@@ -30,6 +30,13 @@ class Population(Rows):
     def nobody(dimension: int) -> "Population":
         return Population(np.empty((0, dimension)), np.empty(0))
 
+    @staticmethod
+    def of(results: Evaluations) -> "Population":
+        return Population(results.points, results.costs)
+
+    def candidates(self, converged: bool = False) -> Candidates:
+        return Candidates.of(self.points, self.costs, converged)
+
     def where(self, keep: Mask, others: "Population") -> "Population":
         """Row by row, this member where `keep` (k,) holds and else the one of `others`."""
         points = np.where(keep[:, None], self.points, others.points)
@@ -109,8 +116,7 @@ class Generational(Optimizer):
         return Proposal(self._sample(self.options.population - len(members)))
 
     def _absorb(self, key: int, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
-        state, trials = self._state, Population(points, costs)
+        state, trials = self._state, Population.of(results)
         if state.number:
             state.members = self._select(state.members, trials)
         else:
@@ -118,8 +124,7 @@ class Generational(Optimizer):
         state.number += 1
 
     def _adopt(self, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
-        state, guests = self._state, Population(points, costs).take(costs < FAILED)
+        state, guests = self._state, Population.of(results).take(results.costs < FAILED)
         if not len(guests):
             return
         if not len(state.members):
@@ -129,4 +134,4 @@ class Generational(Optimizer):
         state.members = state.members.challenged(state.members.nearest(guests.points), guests)
 
     def _candidates(self) -> Candidates:
-        return Candidates.of(self._state.members.points, self._state.members.costs)
+        return self._state.members.candidates()

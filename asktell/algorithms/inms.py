@@ -75,9 +75,8 @@ class INMS(Optimizer):
         return Proposal(self._state.searches.ask())
 
     def _absorb(self, key: int, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
         state = self._state
-        state.searches.tell(points, costs)
+        state.searches.tell(results.points, results.costs)
         state.steps += 1
         if state.steps % state.searches.costs.shape[1] == 0:
             self._restart_stalled()
@@ -95,13 +94,12 @@ class INMS(Optimizer):
 
     def _adopt(self, results: Evaluations) -> None:
         """Guests join the simplex whose best vertex is nearest, each search taking its best."""
-        points, costs = results.points, results.costs
         searches = self._state.searches
-        hosts = distances(points, searches.best()[0]).argmin(axis=1)
+        hosts = distances(results.points, searches.best()[0]).argmin(axis=1)
         for host in np.unique(hosts):
-            guest = np.where(hosts == host, costs, FAILED).argmin()
+            guest = np.where(hosts == host, results.costs, FAILED).argmin()
             if hosts[guest] == host:
-                searches.offer(host, points[guest], costs[guest])
+                searches.offer(host, results.points[guest], results.costs[guest])
 
     def _candidates(self) -> Candidates:
         return self._state.archive.beside(Candidates.of(*self._state.searches.best()))

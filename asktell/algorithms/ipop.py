@@ -92,15 +92,13 @@ class IPOPCMAES(Optimizer):
         return Proposal(state.run.search.ask(self._rng))
 
     def _absorb(self, key: int, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
         state, run = self._state, self._state.run
         assert run is not None
-        run.search.tell(costs)
-        row = int(costs.argmin())
-        latest = Population(points[row : row + 1], costs[row : row + 1])
-        if not len(run.best) or costs[row] < run.best.costs[0]:
+        run.search.tell(results.costs)
+        latest = Population.of(results).best(1)
+        if not len(run.best) or latest.costs[0] < run.best.costs[0]:
             run.best = latest
-        run.recent.append(float(costs[row]))
+        run.recent.append(float(latest.costs[0]))
         if self._has_ended(run):
             self._archive(run, latest)
             state.run, state.size = None, min(state.size * self.options.growth, MOST_OFFSPRING)
@@ -122,11 +120,10 @@ class IPOPCMAES(Optimizer):
         self._state.archive = self._state.archive.plus(kept.points, kept.costs, widths)
 
     def _adopt(self, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
-        if costs.min() < self._candidates().costs.min(initial=FAILED):
-            self._state.guest = Population(points, costs).best(1)
+        if results.costs.min() < self._candidates().costs.min(initial=FAILED):
+            self._state.guest = Population.of(results).best(1)
 
     def _candidates(self) -> Candidates:
         state = self._state
         held = state.guest.join(state.run.best) if state.run else state.guest
-        return state.archive.beside(Candidates.of(held.points, held.costs))
+        return state.archive.beside(held.candidates())

@@ -3,9 +3,10 @@
 import numpy as np
 from pydantic import Field
 
+from asktell.algorithms.archiving import Archive
 from asktell.algorithms.generational import Population
 from asktell.basins.thinning import Candidates
-from asktell.core.arrays import Costs, Indices, Mask, Points, with_room
+from asktell.core.arrays import Indices, Points
 from asktell.core.costs import feasible
 from asktell.core.record import record
 from asktell.optimizer import Optimizer
@@ -55,11 +56,7 @@ class Descents:
     guests: Population
     """Results from elsewhere that no descent has yet started from."""
     grid: Grid
-    ends: Points
-    end_costs: Costs
-    converged: Mask
-    ended: int = 0
-    """How many rows of `ends`, `end_costs` and `converged` are in use."""
+    archive: Archive
 
 
 class RSGD(Optimizer):
@@ -90,9 +87,8 @@ class RSGD(Optimizer):
 
     def _start(self) -> Descents:
         descent = Descent.idle(self.options.searches, self._cell, self.options)
-        nobody = Population.nobody(self._dimension)
-        ends = Candidates.of(nobody.points, nobody.costs)
-        return Descents(descent, np.empty(0, np.intp), nobody, Grid(nobody.points), *ends)
+        nobody, archive = Population.nobody(self._dimension), Archive.empty(self._dimension)
+        return Descents(descent, np.empty(0, np.intp), nobody, Grid(nobody.points), archive)
 
     def _propose(self) -> Proposal:
         state = self._state
@@ -105,41 +101,31 @@ class RSGD(Optimizer):
         return Proposal(np.concatenate([self._starts(len(idle)), state.descent.ask()]))
 
     def _absorb(self, key: int, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
         state = self._state
         descent, starts = state.descent, len(state.starting)
-        steps = descent.tell(costs[starts:])
+        steps = descent.tell(results.costs[starts:])
         lengths = np.linalg.norm(steps.points - descent.origins[steps.lines], axis=1)
         last = lengths <= self.options.tolerance
-        self._keep(steps.points[last], steps.costs[last], ~descent.on_plateau[steps.lines[last]])
+        ends = Candidates(steps.points, steps.costs, ~descent.on_plateau[steps.lines])
+        state.archive = state.archive.appended(ends.take(last))
 
         lines = np.concatenate([steps.lines, state.starting])
-        points = np.concatenate([steps.points, points[:starts]])
-        costs = np.concatenate([steps.costs, costs[:starts]])
+        points = np.concatenate([steps.points, results.points[:starts]])
+        costs = np.concatenate([steps.costs, results.costs[:starts]])
         onward = np.concatenate([~last, feasible(costs[len(last) :])])
         descent.begin(lines[onward], points[onward], costs[onward])
 
-    def _keep(self, points: Points, costs: Costs, converged: Mask) -> None:
-        state = self._state
-        rows = slice(state.ended, state.ended + len(costs))
-        state.ends = with_room(state.ends, rows.stop)
-        state.end_costs = with_room(state.end_costs, rows.stop)
-        state.converged = with_room(state.converged, rows.stop)
-        state.ends[rows], state.end_costs[rows], state.converged[rows] = points, costs, converged
-        state.ended = rows.stop
-
     def _adopt(self, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
-        guests = self._state.guests.join(Population(points, costs).take(feasible(costs)))
+        guests = self._state.guests.join(Population.of(results).take(feasible(results.costs)))
         self._state.guests = guests.best(self.options.searches)
 
     def _candidates(self) -> Candidates:
         state = self._state
         steps = state.descent.so_far()
         return Candidates.join(
-            Candidates(state.ends, state.end_costs, state.converged).take(np.arange(state.ended)),
+            state.archive.candidates(),
             Candidates.of(steps.points, steps.costs),
-            Candidates.of(state.guests.points, state.guests.costs),
+            state.guests.candidates(),
         )
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from asktell.algorithms.archiving import Archive
 from asktell.algorithms.generational import Generational, Population
 from asktell.basins.thinning import Candidates
 from asktell.core.arrays import Floats
@@ -21,19 +22,18 @@ def collapsed(members: Population, cell: Floats) -> bool:
 
 
 class Restarting(Generational):
-    """Keeps the best of a collapsed population in `_state.memory`, and samples a new one."""
+    """Archives the best of a collapsed population in `_state.memory`, and samples a new one."""
 
-    def _start_memory(self) -> Population:
-        return Population.nobody(self._dimension)
+    def _start_memory(self) -> Archive:
+        return Archive.empty(self._dimension)
 
     def _absorb(self, key: int, results: Evaluations) -> None:
         super()._absorb(key, results)
         state = self._state
         if collapsed(state.members, self._cell):
-            state.memory = state.memory.join(state.members.best(1))
+            state.memory = state.memory.appended(state.members.best(1).candidates(converged=True))
             state.members, state.number = Population.nobody(self._dimension), 0
 
     def _candidates(self) -> Candidates:
-        archive: Population = self._state.memory
-        ends = Candidates.of(archive.points, archive.costs, converged=True)
-        return Candidates.join(ends, super()._candidates())
+        archive: Archive = self._state.memory
+        return Candidates.join(archive.candidates(), super()._candidates())

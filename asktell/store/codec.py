@@ -8,6 +8,7 @@ import numpy as np
 
 from asktell.core.record import RECORDS, record_name
 from asktell.store.renamed import RENAMED
+from asktell.store.reshaped import reshape
 
 _PLAIN = (type(None), bool, float, str, bytes)
 _NUMERIC_KINDS = "biuf"
@@ -67,7 +68,7 @@ def _build(flat: Any) -> Any:
         case ["dict", *pairs]:
             return {_build(key): _build(item) for key, item in pairs}
         case ["record", str(name), dict(content)]:
-            return _record(name, content)
+            return _record(name, reshape(name, {k: _build(v) for k, v in content.items()}))
     raise ValueError("unknown kind of value")
 
 
@@ -79,7 +80,7 @@ def _record(name: str, content: dict[str, Any]) -> Any:
     made = object.__new__(cls)
     for field in fields(cls):
         if field.name in content:
-            value = _build(content[field.name])
+            value = content[field.name]
         elif field.default is not MISSING:
             value = field.default
         elif field.default_factory is not MISSING:

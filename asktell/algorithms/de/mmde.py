@@ -107,8 +107,8 @@ class MMDE(Classic):
     def _candidates(self) -> Candidates:
         if not self._state.number:
             return super()._candidates()
-        known = self._state.memory.archive.join(self._leaders(self._state.members))
-        return Candidates(known.points, known.costs, known.converged)
+        epoch: Epoch = self._state.memory
+        return epoch.archive.join(self._leaders(self._state.members)).candidates()
 
     def _groups(self) -> Indices:
         return split(self.options.population, self.options.subpopulation)

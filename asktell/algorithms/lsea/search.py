@@ -108,8 +108,7 @@ class LSEA(Optimizer):
         return Proposal(points)
 
     def _absorb(self, key: int, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
-        state = self._state
+        state, points, costs = self._state, results.points, results.costs
         if state.phase == "sample":
             state.niches.found(points, costs)
             state.phase = "compare" if len(state.niches) else "sample"
@@ -129,12 +128,11 @@ class LSEA(Optimizer):
             state.phase = "crossover"
 
     def _adopt(self, results: Evaluations) -> None:
-        points, costs = results.points, results.costs
-        order = np.argsort(costs, kind="stable")
+        order = np.argsort(results.costs, kind="stable")
         while len(order) > MOST_ADOPTED:
             ranks = np.arange(len(order))
-            order = order[nearest_other(points[order], ranks) > ranks]
-        self._state.niches.found(points[order], costs[order])
+            order = order[nearest_other(results.points[order], ranks) > ranks]
+        self._state.niches.found(results.points[order], results.costs[order])
 
     def _candidates(self) -> Candidates:
         niches = self._state.niches
