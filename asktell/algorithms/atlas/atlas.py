@@ -1,5 +1,7 @@
 """Atlas: many local searches at once, started where a bandit expects new optima."""
 
+from copy import deepcopy
+
 import numpy as np
 from pydantic import Field, NonNegativeFloat
 
@@ -7,9 +9,10 @@ from asktell.algorithms.atlas.bandit import Arm, Bandit
 from asktell.algorithms.atlas.chart import Chart
 from asktell.algorithms.atlas.jobs import Job, Jobs
 from asktell.algorithms.atlas.listing import listing
+from asktell.algorithms.atlas.rebuilding import evenly_spread, rebuild
 from asktell.algorithms.atlas.scene import Lessons, Scene
 from asktell.algorithms.atlas.strategies import STRATEGIES
-from asktell.algorithms.atlas.survey import Survey
+from asktell.algorithms.atlas.survey import CAPACITY, Survey
 from asktell.algorithms.atlas.task import Outcome
 from asktell.basins.thinning import Candidates
 from asktell.core.arrays import Costs, Points
@@ -31,6 +34,8 @@ class State:
     bandit: Bandit
     jobs: Jobs
     crowd: int = 0
+    unread: int = 0
+    """How many results have come from elsewhere since the chart was rebuilt."""
 
 
 class Atlas(Optimizer):
@@ -75,7 +80,7 @@ class Atlas(Optimizer):
         state.crowd -= len(costs)
         if key == ROUND:
             self._survey(points, costs)
-            self._gauge_ground(costs)
+            state.chart.gauge(costs[feasible(costs)])
         elif key in state.jobs.pieces:
             state.jobs.collect(key, points, costs)
         else:
@@ -83,17 +88,20 @@ class Atlas(Optimizer):
             self._carry_on(key, state.jobs.running[key].task.tell(points, costs, scene), scene)
 
     def _adopt(self, results: Evaluations) -> None:
-        survey, points, costs = self._state.survey, results.points, results.costs
-        if not survey.drawn and (rows := survey.stand_in(self._rng, points)) is not None:
-            self._gauge_ground(costs[rows])
-        self._survey(points, costs)
+        state, points, costs = self._state, results.points, results.costs
+        if self._is_much(len(results)):
+            rebuild(state.chart, self._study.in_id_order(), self._cell)
+            state.unread = 0
+        else:
+            state.unread += len(results)
+        if not state.survey.drawn:
+            state.survey.stand_in(self._rng, points)
+        rows = evenly_spread(points, CAPACITY) if len(points) > CAPACITY else slice(None)
+        self._survey(points[rows], costs[rows])
 
-    def _gauge_ground(self, costs: Costs) -> None:
-        """The lower quartile of an even sample, as many problems soar towards their bounds."""
-        chart = self._state.chart
-        if len(values := np.sort(costs[feasible(costs)])):
-            low = values[len(values) // 4]
-            chart.ground = float(low if low > min(values[0], chart.best) else values[-1])
+    def _is_much(self, count: int) -> bool:
+        """Whether enough results have come from elsewhere for history to be read afresh."""
+        return self._state.unread + count > max(2 * self._dimension + 2, len(self._study) // 50)
 
     def _survey(self, points: Points, costs: Costs) -> None:
         state = self._state
@@ -101,12 +109,14 @@ class Atlas(Optimizer):
         state.survey.shade(state.chart.points, state.chart.costs)
 
     def _candidates(self) -> Candidates:
-        chart = self._state.chart
-        converged = np.array([basin.converged for basin in chart.basins], bool)
-        return Candidates(chart.points, chart.costs, converged)
+        return self._state.chart.candidates()
 
     def _basins(self, unseen: Candidates) -> Candidates:
-        return listing(self._candidates(), unseen, self._scene())
+        scene = self._scene()
+        if self._is_much(len(self._scheduler.schedule.inbox)):
+            scene = scene._replace(chart=deepcopy(scene.chart))
+            rebuild(scene.chart, self._study.in_id_order(), self._cell)
+        return listing(scene.chart.candidates(), unseen, scene)
 
     def _scene(self) -> Scene:
         state = self._state

@@ -5,6 +5,7 @@ from dataclasses import field
 
 import numpy as np
 
+from asktell.basins.thinning import Candidates
 from asktell.core.arrays import Costs, Floats, Points
 from asktell.core.record import record
 
@@ -84,6 +85,16 @@ class Chart:
 
     def __len__(self) -> int:
         return len(self.basins)
+
+    def candidates(self) -> Candidates:
+        converged = np.array([basin.converged for basin in self.basins], bool)
+        return Candidates(self.points, self.costs, converged)
+
+    def gauge(self, costs: Costs) -> None:
+        """Take the lower quartile of an even sample, as many problems soar towards their bounds."""
+        if len(values := np.sort(costs)):
+            low = values[len(values) // 4]
+            self.ground = float(low if low > min(values[0], self.best) else values[-1])
 
     def depth(self, cost: float) -> float:
         """The scale of costs: from typical ground down to the best, or to `cost` if lower."""
