@@ -11,4 +11,5 @@ if __name__ == "__main__":
         # Every run of Atlas has "atlas" as the first word of its case.
         for file in (RESULTS / "atlas").glob("*/*,atlas,*.json"):
             file.unlink()
-    main("benchmarks.atlas", DOCS / "atlas.md", [word for word in sys.argv[1:] if word != DROP])
+    arguments = [word for word in sys.argv[1:] if word != DROP]
+    main("benchmarks.atlas", DOCS / "atlas-results.md", arguments)
