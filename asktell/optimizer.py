@@ -5,11 +5,10 @@ import os
 import secrets
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,15 +19,10 @@ from asktell.core.space import Space, SpaceLike
 from asktell.display import printing
 from asktell.display.feasibility import NONE_FEASIBLE
 from asktell.display.optima import Optima
-from asktell.store import resume
-from asktell.store.definition import Definition
-from asktell.store.writer import Writer, write_study
+from asktell.stored import Stored
 from asktell.study import inputs
-from asktell.study.algorithm import Algorithm
 from asktell.study.earlier import from_study
-from asktell.study.ledger import Ledger, Results, point_keys
-from asktell.study.scheduler import Scheduler
-from asktell.study.view import StudyView
+from asktell.study.ledger import point_keys
 
 Values = ArrayLike | Sequence[float | None] | None
 
@@ -36,7 +30,7 @@ MOST_UNSEEN = 2000
 """How many results `optima` sifts, best first, of those that the algorithm has yet to see."""
 
 
-class Optimizer(Algorithm):
+class Optimizer(Stored):
     """Hands out candidates and takes their values back. Not thread-safe.
 
     Args:
@@ -68,14 +62,10 @@ class Optimizer(Algorithm):
         self.study_id = secrets.token_hex(8)
         self._budget = inputs.budget(budget)
         self._dimension, self._cell = self.space.dimension, self.space.cell
-        self._rng = np.random.default_rng(self.seed)
-        self._reissue: dict[int, None] = {}
-        self._writer: Writer | None = None
-        self._transactions = 0
-        self._use(Ledger(self.space, self.maximize))
-        self._restart()
+        self._reissue = {}
+        self._begin_study()
         if store is not None:
-            resume.attach(self, Path(store), any_seed=seed is None)
+            self._attach(Path(store), any_seed=seed is None)
 
     def ask(self, n: int | None = None) -> Batch:
         """At most `n` candidates, or with None as many as the algorithm likes to have at once.
@@ -92,17 +82,17 @@ class Optimizer(Algorithm):
             limit = min(limit, self._budget - ledger.issued)
         try:
             if limit > 0:
-                self._issue(limit, one_block=n is None)
+                self._guarded(lambda: self._issue(limit, one_block=n is None))
             self._commit()
         except BaseException:  # the caller never saw these, so they must come again
             self._reissue.update(dict.fromkeys(range(start, self._ledger.size)))
             raise
-        ids = np.arange(start, ledger.size)
+        ids = np.arange(start, self._ledger.size)
         if again:
             for id_ in again:
                 del self._reissue[id_]
             ids = np.concatenate([again, ids])
-        return Batch(ids, ledger.x.take(ids, axis=0), self.space)
+        return Batch(ids, self._ledger.x.take(ids, axis=0), self.space)
 
     def tell(
         self,
@@ -122,15 +112,11 @@ class Optimizer(Algorithm):
         results = inputs.new_results(self._ledger, ids, values, constraints, notes)
         if len(results.ids):
             try:
-                self._ledger.settle(results)
-                self._scheduler.settled(results.ids)
-                if self._writer:
-                    self._writer.log(self, "tell")
+                self._guarded(lambda: self._enter_results(results))
                 if self._reissue:
                     for id_ in results.ids.tolist():
                         self._reissue.pop(id_, None)
             except BaseException:
-                self._recover()
                 self.reissue([*self._reissue, *results.ids])
                 raise
         self._commit()
@@ -146,17 +132,12 @@ class Optimizer(Algorithm):
         A point that history already holds with the same value is passed over.
         """
         self._reopen()
-        rows, values, constraints = inputs.new_additions(self._ledger, x, values, constraints)
+        rows, told, limits = inputs.new_additions(self._ledger, x, values, constraints)
         if len(rows):
             try:
-                ids = self._ledger.enter(rows, self.space.encode(rows), added=True)
-                self._ledger.settle(Results(ids, values, constraints, {}))
-                self._scheduler.disown(ids)
-                if self._writer:
-                    self._writer.log(self, "add")
-            except BaseException:
-                self._recover()
-                raise
+                self._enter_additions(rows, told, limits)
+            finally:
+                self._repair_state()
         self._commit()
 
     def add_from(self, other: "Optimizer") -> None:
@@ -182,6 +163,11 @@ class Optimizer(Algorithm):
             if ledger.constraints.shape[1]:
                 warnings.warn(f"{NONE_FEASIBLE}: every result breaks a constraint", stacklevel=2)
             return []
+        return self._guarded(lambda: self._list_optima(reach))
+
+    def _list_optima(self, reach: float) -> list[Optimum]:
+        ledger = self._ledger
+        assert ledger.best is not None
         unseen = self._scheduler.unseen()
         unseen = unseen[np.argsort(ledger.costs[unseen], kind="stable")[:MOST_UNSEEN]]
         unseen = np.union1d(unseen, [ledger.best])
@@ -229,6 +215,11 @@ class Optimizer(Algorithm):
         return self._ledger.results - self._ledger.additions
 
     @property
+    def result_count(self) -> int:
+        """`len(history)` without building it: `evaluations`, and the points that were added."""
+        return self._ledger.results
+
+    @property
     def failures(self) -> int:
         """How many of the `evaluations` failed."""
         return self._ledger.failures
@@ -252,37 +243,6 @@ class Optimizer(Algorithm):
         known = inputs.known_ids(self._ledger, ids)
         self._reissue = dict.fromkeys(known[np.isnan(self._ledger.costs[known])].tolist())
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole study to `path`, replacing a study file that is there."""
-        if self._writer and self._writer.writes_to(Path(path)):
-            self._writer.commit(self, snapshot=True)
-        else:
-            write_study(self, Path(path))
-
-    @contextmanager
-    def transaction(self) -> Iterator[None]:
-        """Let all the calls inside reach the store in one commit, at the end."""
-        self._transactions += 1
-        try:
-            yield
-        finally:
-            self._transactions -= 1
-            self._commit()
-
-    def close(self) -> None:
-        """Release the store for another writer. A later change opens it again.
-
-        If what is unsaved cannot be written, this raises StoreError and keeps the store open.
-        """
-        if self._writer:
-            self._writer.close(self)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
     def __repr__(self) -> str:
         spent = f"{self.evaluations}" + ("" if self._budget is None else f" of {self._budget}")
         best = f", best {self.best.value:.6g}" if self.best else ""
@@ -296,54 +256,13 @@ class Optimizer(Algorithm):
 
     def __getstate__(self) -> dict[str, Any]:
         """A deep copy is a study in memory, without the store."""
+        self._repair_state()
         return {**vars(self), "_scheduler": self._scheduler.schedule, "_writer": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _transactions=0)
-        self._scheduler = Scheduler(self, self._ledger, self.noisy, state["_scheduler"])
-
-    def _issue(self, limit: int, one_block: bool) -> None:
-        writer, scheduler = self._writer, self._scheduler
-        try:
-            before = writer and scheduler.position
-            scheduler.issue(limit, one_block)
-            if writer and scheduler.position != before:
-                writer.log(self, "ask block" if one_block else "ask", limit)
-        except BaseException:
-            self._recover()
-            raise
-
-    def _recover(self) -> None:
-        """Ctrl-C inside a call leaves state half changed; this rebuilds it from the results."""
-        self._use(self._ledger.rebuilt())
-        self._restart()
-
-    def _definition(self) -> Definition:
-        options = self.options.model_dump(mode="json", exclude_unset=True)
-        parameters = self.space.parameters
-        return Definition(
-            self.study_id, self.name, parameters, options, self.seed, self.maximize, self.noisy
-        )
-
-    def _use(self, ledger: Ledger) -> None:
-        self._ledger, self._study = ledger, StudyView(ledger)
-
-    def _restart(self) -> None:
-        """Start the algorithm afresh, warm with every candidate in the ledger."""
-        self._state = self._start()
-        self._scheduler = Scheduler(self, self._ledger, self.noisy)
-        self._scheduler.disown(np.arange(self._ledger.size))
-        if self._writer:
-            self._writer.owes_snapshot = True
+        self._use_schedule(state["_scheduler"])
 
     def _optimum(self, id_: int, converged: bool) -> Optimum:
         x = self._ledger.x[id_].copy()
         return Optimum(x, self.space.params(x), float(self._ledger.values[id_]), converged)
-
-    def _reopen(self) -> None:
-        if self._writer and self._writer.closed:
-            resume.reopen(self, self._writer.file)
-
-    def _commit(self) -> None:
-        if self._writer and not self._transactions and not self._writer.closed:
-            self._writer.commit(self)

@@ -10,7 +10,6 @@ from asktell import algorithms
 from asktell.core.space import SpaceLike
 from asktell.core.spelling import suggest
 from asktell.optimizer import Optimizer
-from asktell.store import resume
 from asktell.store.errors import StoreError
 from asktell.store.reader import read_definition, read_study
 
@@ -35,6 +34,8 @@ def create(name: str, space: SpaceLike, **arguments: Any) -> Optimizer:
 def load(path: str | os.PathLike[str], reissue: bool = True, *, attach: bool = False) -> Optimizer:
     """The study in a file, ready to go on.
 
+    Atlas stands in for an algorithm that this release does not have, with a warning.
+
     Args:
         reissue: Whether `ask` first hands out the pending ids again. They can be told either way.
         attach: Whether to keep the file up to date, as `store=` does. If not, the result is a
@@ -43,14 +44,21 @@ def load(path: str | os.PathLike[str], reissue: bool = True, *, attach: bool = F
     file = Path(path)
     contents = None if attach else read_study(file)
     definition = contents.definition if contents else read_definition(file)
+    cls = ALGORITHMS.get(definition.algorithm, algorithms.Atlas)
     try:
-        optimizer = create(definition.algorithm, definition.parameters, **definition.arguments())
+        optimizer = cls(
+            definition.parameters,
+            seed=definition.seed,
+            maximize=definition.maximize,
+            noisy=definition.noisy,
+            **definition.options_for(cls),
+        )
     except (ValueError, TypeError) as error:
         raise StoreError(f'"{file}" defines a study that cannot be run: {error}') from None
     if contents:
-        resume.restore(optimizer, contents)
+        optimizer._resume_file(contents, file)
     else:
-        resume.attach(optimizer, file)
+        optimizer._attach(file)
     if not reissue:
         optimizer.reissue(())
     return optimizer

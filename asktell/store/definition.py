@@ -1,9 +1,13 @@
 """What makes a study the study that it is."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from asktell.core.space import Parameter
+from asktell.store.errors import StoreError
+from asktell.study.algorithm import Algorithm
 
 
 @dataclass(frozen=True)
@@ -17,10 +21,6 @@ class Definition:
     maximize: bool
     noisy: bool
 
-    def arguments(self) -> dict[str, Any]:
-        """The keyword arguments that make this study's optimiser."""
-        return {**self.options, "seed": self.seed, "maximize": self.maximize, "noisy": self.noisy}
-
     def facts(self) -> dict[str, Any]:
         """All that two definitions of one study must share, but for options, by label."""
         return {
@@ -31,3 +31,62 @@ class Definition:
             "noisy": self.noisy,
             "the seed": self.seed,
         }
+
+    def options_for(self, algorithm: type[Algorithm]) -> dict[str, Any]:
+        """The options that `algorithm` accepts. Another release may have known others."""
+        if algorithm.name != self.algorithm:
+            return {}
+        with suppress(ValueError):
+            algorithm.check_options(self.options)
+            return self.options
+        accepted: dict[str, Any] = {}
+        for name, value in [*self.options.items()] * 2:  # one may be valid only beside another
+            with suppress(ValueError):
+                algorithm.check_options({**accepted, name: value})
+                accepted[name] = value
+        return accepted
+
+    def resumed_as(
+        self, given: "Definition", algorithm: type[Algorithm], path: Path, any_seed: bool
+    ) -> tuple["Definition", list[str]]:
+        """This stored study as `given` goes on with it, and warnings; or a StoreError.
+
+        What this release does not know stays in the file, for one that does.
+        """
+        there, here = self.facts(), given.facts()
+        options, remarks = self.options, []
+        if any_seed:
+            del here["the seed"]
+        if self.algorithm == given.algorithm:
+            known = self.options_for(algorithm)
+            unknown = [name for name in self.options if name not in known]
+            stored, wanted = (dict(algorithm.check_options(o)) for o in (known, given.options))
+            for name in known if unknown else wanted:  # a given option may be an unknown's heir
+                there[f'option "{name}"'], here[f'option "{name}"'] = stored[name], wanted[name]
+            if unknown:
+                options = {**options, **given.options}
+                listed = ", ".join(f"{name}={self.options[name]!r:.40}" for name in unknown)
+                remarks.append(
+                    f'"{path}" sets options that {self.algorithm} does not have in this release: '
+                    f"{listed:.300}. The study is opened without them."
+                )
+        elif self.algorithm not in _names(Algorithm):
+            del here["the algorithm"]
+            remarks.append(
+                f'"{path}" was made by the algorithm "{self.algorithm:.80}", which this release '
+                f"does not have. The study is opened with {given.algorithm}."
+            )
+        for label, fact in here.items():
+            if there.get(label) != fact:
+                raise StoreError(
+                    f'"{path}" holds another study: {label} is {there.get(label)!r} there and '
+                    f"{fact!r} here. Change it back, or name a new file, which can start from this "
+                    "one's results (start_from in study.toml, add_from in Python)."
+                )
+        return replace(self, options=options), remarks
+
+
+def _names(base: type) -> set[str]:
+    """Of this release's algorithms."""
+    own = {getattr(base, "name", "")} if base.__module__.startswith("asktell.") else set()
+    return own.union(*map(_names, base.__subclasses__()))

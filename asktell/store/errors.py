@@ -9,9 +9,13 @@ class MissingStoreError(StoreError, FileNotFoundError):
     """There is no file to read."""
 
 
+class NewerFormatError(StoreError):
+    """A later release wrote the file, in a format that this one does not know."""
+
+
 class StoreLocked(StoreError):
     """Another writer has the file open."""
 
 
 class ResumeWarning(UserWarning):
-    """A study resumed with all its results, but not on the exact path that it was on."""
+    """A study resumed, but not exactly where it was. The message says what differs."""

@@ -1,12 +1,18 @@
 """What the store needs to know of, and do to, the file system."""
 
 import os
-from pathlib import Path
+import stat
+from contextlib import suppress
+from pathlib import Path, PurePath
+from urllib.parse import quote
+
+from asktell.store.errors import StoreError
 
 LOCAL_TYPES = frozenset(
     {"btrfs", "ext2", "ext3", "ext4", "f2fs", "overlay", "tmpfs", "xfs", "zfs", "bcachefs"}
 )
 MOUNTS = Path("/proc/self/mounts")
+SIDE_FILES = ("-wal", "-shm", "-journal")
 
 
 def is_local(path: Path) -> bool:
@@ -21,10 +27,62 @@ def is_local(path: Path) -> bool:
     return nearest in LOCAL_TYPES
 
 
+def beside(file: Path, suffix: str) -> Path:
+    return file.with_name(file.name + suffix)
+
+
+def uri(file: PurePath, query: str) -> str:
+    """SQLite's name for an absolute path. It allows no host, so a UNC one is part of the path."""
+    text = file.as_posix()
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), '/:')}?{query}"
+
+
+def status(path: Path) -> os.stat_result | None:
+    try:
+        return path.stat()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise StoreError(f'cannot open "{path}": {error.strerror}') from None
+
+
+def inode(path: Path) -> int | None:
+    found = status(path)
+    return None if found is None else found.st_ino
+
+
+def version(path: Path) -> tuple[int, int, int] | None:
+    """The inode, size and time of change, which differ once a file is written or replaced."""
+    found = status(path)
+    return None if found is None else (found.st_ino, found.st_size, found.st_mtime_ns)
+
+
+def holds_data(path: Path) -> bool:
+    """An empty file, as mktemp leaves, is as good as none."""
+    found = status(path)
+    return found is not None and (found.st_size > 0 or not stat.S_ISREG(found.st_mode))
+
+
+def create_like(file: Path, model: Path) -> None:
+    """Make a new, empty file that is never open to more users than `model`, if that exists."""
+    like = status(model)
+    os.close(os.open(file, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600 if like else 0o644))
+    if like:
+        if os.name == "posix":
+            for owner in (-1, like.st_uid):  # anyone may keep the group, and only root the owner
+                with suppress(OSError):
+                    os.chown(file, owner, like.st_gid)
+        with suppress(OSError):  # some file systems have no modes
+            file.chmod(stat.S_IMODE(like.st_mode) | 0o600)
+
+
 def replace_durably(source: Path, target: Path) -> None:
     """Put a finished database in place, so that a power cut leaves the old file or the new."""
-    for suffix in ("-wal", "-shm", "-journal"):  # left by a killed writer; not the new file's
-        target.with_name(target.name + suffix).unlink(missing_ok=True)
+    if old := status(target):
+        with suppress(OSError):
+            source.chmod(stat.S_IMODE(old.st_mode))
+    for suffix in SIDE_FILES:  # these belong to the old file
+        beside(target, suffix).unlink(missing_ok=True)
     source.replace(target)
     if os.name == "posix":
         folder = os.open(target.parent, os.O_RDONLY)

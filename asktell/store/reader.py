@@ -1,15 +1,11 @@
 """Reads a study file without changing it, also while its writer runs."""
 
 import json
-import os
 import sqlite3
-import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from contextlib import suppress
 from pathlib import Path
-from stat import S_ISREG
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -18,165 +14,63 @@ from asktell.core.results import Note
 from asktell.core.space import Integer, Parameter, Real, Space
 from asktell.store.checksum import checksum
 from asktell.store.definition import Definition
-from asktell.store.errors import MissingStoreError, StoreError
-from asktell.store.schema import APPLICATION_ID, BUSY_SECONDS, FORMAT_VERSION, coordinate_columns
-from asktell.study.ledger import Results
-
-CHUNK = 20_000
-"""Rows a query. Without WAL a reader holds the writer up, so each query is kept short."""
-RETRY_SECONDS = 0.0005
-_DAMAGE = sqlite3.Error, ValueError, TypeError, LookupError, OverflowError, RecursionError
-
-
-class Call(NamedTuple):
-    """A journal row: a call, the budget then, and the size of each table after it."""
-
-    call: str
-    wanted: int | None
-    budget: int | None
-    candidates: int
-    results: int
-
-
-class Snapshot(NamedTuple):
-    candidates: int
-    results: int
-    state: bytes
-    intact: bool
-
-
-@dataclass
-class Contents:
-    """A study file as of one moment. Candidates go by id and results by arrival."""
-
-    path: Path
-    definition: Definition
-    budget: int | None
-    snapshot: Snapshot
-    journal: list[Call]
-    x: Floats
-    points: Points
-    added: Mask
-    asked_at: Floats
-    results: Results
-    told_at: Floats
-
-
-def holds_data(path: Path) -> bool:
-    """An empty file, as mktemp leaves, is as good as none."""
-    status = _status(path)
-    return status is not None and (status.st_size > 0 or not S_ISREG(status.st_mode))
-
-
-def _status(path: Path) -> os.stat_result | None:
-    try:
-        return path.stat()
-    except FileNotFoundError:
-        return None
-    except OSError as error:
-        raise StoreError(f'cannot open "{path}": {error.strerror}') from None
+from asktell.store.opening import DAMAGE, begin, read
+from asktell.store.schema import CHUNK, coordinate_columns
+from asktell.store.state import Contents
+from asktell.study.saved import Call, Checkpoint, Counts, Results, SetAside, Tables
 
 
 def read_definition(path: Path) -> Definition:
-    with _reading(path) as connection:
-        return _definition(connection)[0]
+    return read(path, _definition).value[0]
+
+
+def read_counts(path: Path, alone: bool = False) -> tuple[str, Counts]:
+    """A study's id and size; with `alone`, as the file has them without its log."""
+    return read(path, counts, alone).value
 
 
 def read_study(path: Path) -> Contents:
-    with _reading(path) as connection:
-        definition, budget = _definition(connection)
-        (snapshot,) = connection.execute("SELECT candidates, results, state FROM snapshot")
-        rows = connection.execute(f"SELECT {', '.join(Call._fields)} FROM journal ORDER BY step")
-        journal = [Call(*row) for row in rows]
-        # Both tables only grow, so later transactions see the same rows up to these counts.
-        candidates, results = journal[-1][-2:] if journal else snapshot[:2]
-        candidates = max(candidates, _length(connection, "candidates"))
-        results = max(results, _length(connection, "results"))
-        contents = Contents(
-            *(path, definition, budget, _snapshot(connection, *snapshot), journal),
-            *_candidates(connection, candidates, Space(definition.parameters)),
-            *_results(connection, results),
-        )
-        ids = contents.results.ids
-        if len(np.unique(ids)) < len(ids) or ((ids < 0) | (ids >= candidates)).any():
-            raise ValueError("its results do not match its candidates")
-        if contents.added[np.setdiff1d(np.arange(candidates), ids)].any():
-            raise ValueError("an added point has no result")
-        return contents
+    contents, remarks, stale_log = read(path, _contents)
+    return contents._replace(remarks=remarks, stale_log=stale_log)
 
 
-@contextmanager
-def _reading(path: Path) -> Iterator[sqlite3.Connection]:
-    """A connection to a whole study file of a known version. Any fault becomes a StoreError."""
-    if _status(path) is None:
-        raise MissingStoreError(f'"{path}" does not exist')
-    if not path.is_file():
-        raise StoreError(f'"{path}" is not a file, so not an asktell study file')
+def counts(connection: sqlite3.Connection) -> tuple[str, Counts]:
+    study_id, candidates, results = connection.execute(
+        "SELECT (SELECT value FROM study WHERE key = 'study_id'),"
+        " (SELECT ifnull(max(rowid) + 1, 0) FROM candidates),"
+        " (SELECT ifnull(max(rowid) + 1, 0) FROM results)"
+    ).fetchone()
+    return str(json.loads(study_id)), (candidates, results)
+
+
+def _contents(connection: sqlite3.Connection) -> Contents:
+    definition, budget = _definition(connection)
+    # Both tables only grow, so later transactions see the same rows up to these counts.
+    candidates, results = counts(connection)[1]
+    damaged = False
     try:
-        with closing(_connect(path)) as connection:
-            _identify(path, connection)
-            yield connection
-    except StoreError:
-        raise
-    except _DAMAGE as error:
-        code = getattr(error, "sqlite_errorname", "")
-        if code == "SQLITE_NOTADB":
-            raise StoreError(f'"{path}" is not an asktell study file') from None
-        if code.startswith(("SQLITE_BUSY", "SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_IOERR")):
-            raise StoreError(f'cannot read "{path}": {error}') from None
-        raise StoreError(f'"{path}" is truncated or damaged: {error!s:.200}') from None
-
-
-def _connect(path: Path, mode: str = "ro") -> sqlite3.Connection:
-    uri = f"{path.resolve().as_uri()}?mode={mode}"
-    connection = sqlite3.connect(uri, uri=True, timeout=0, isolation_level=None)
-    try:
-        connection.execute("PRAGMA trusted_schema = OFF")
-        _begin(connection)
-    except sqlite3.Error as error:
-        connection.close()
-        if error.sqlite_errorname == "SQLITE_READONLY_ROLLBACK" and mode == "ro":
-            return _connect(path, "rw")  # a killed writer's half commit must be rolled back
-        raise
-    return connection
-
-
-def _begin(connection: sqlite3.Connection) -> None:
-    """Start a new read transaction.
-
-    Without WAL a busy writer leaves only short gaps, which SQLite's own back-off sleeps through.
-    """
-    deadline = time.monotonic() + BUSY_SECONDS
-    while True:
-        connection.rollback()
-        try:
-            connection.execute("BEGIN")
-            connection.execute("SELECT count(*) FROM sqlite_master").fetchall()
-            return
-        except sqlite3.OperationalError as error:
-            if not error.sqlite_errorname.startswith("SQLITE_BUSY") or time.monotonic() > deadline:
-                raise
-        time.sleep(RETRY_SECONDS)
-
-
-def _identify(path: Path, connection: sqlite3.Connection) -> None:
-    def pragma(name: str) -> int:
-        return int(connection.execute(f"PRAGMA {name}").fetchone()[0])
-
-    if pragma("application_id") != APPLICATION_ID:
-        raise StoreError(f'"{path}" is not an asktell study file')
-    if (version := pragma("user_version")) > FORMAT_VERSION:
-        raise StoreError(
-            f'"{path}" has format version {version}, from a newer asktell; this one reads up '
-            f"to version {FORMAT_VERSION}. Upgrade asktell to open it."
-        )
-    log = path.resolve().with_name(path.resolve().name + "-wal")
-    if path.stat().st_size % pragma("page_size") and not holds_data(log):
-        raise ValueError("it ends in the middle of a page")
-    tables = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
-    expected = {"study", "parameters", "candidates", "results", "journal", "snapshot"}
-    if missing := expected - {name for (name,) in tables}:
-        raise ValueError(f"it has no table {min(missing)}")
+        checkpoint = _checkpoint(connection, definition.algorithm)
+    except DAMAGE as error:  # results do not depend on these tables
+        fault, damaged = f"its snapshot is damaged: {error}", True
+        checkpoint = Checkpoint(definition.algorithm, 0, 0, b"", [], fault)
+    if not checkpoint.fault and (
+        checkpoint.counts[0] > candidates or checkpoint.counts[1] > results
+    ):
+        raise ValueError("rows are missing from the end of its tables")
+    set_aside: tuple[SetAside, ...] = ()
+    with suppress(sqlite3.Error):  # the table is optional
+        rows = connection.execute(f"SELECT {', '.join(SetAside._fields)} FROM set_aside")
+        set_aside = tuple(SetAside(*row) for row in rows)
+    tables = Tables(
+        *_candidates(connection, candidates, Space(definition.parameters)),
+        *_results(connection, results),
+    )
+    ids = tables.results.ids
+    if len(np.unique(ids)) < len(ids) or ((ids < 0) | (ids >= candidates)).any():
+        raise ValueError("its results do not match its candidates")
+    if tables.added[np.setdiff1d(np.arange(candidates), ids)].any():
+        raise ValueError("an added point has no result")
+    return Contents(definition, budget, tables, checkpoint, set_aside, [], damaged, False)
 
 
 def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]:
@@ -200,18 +94,21 @@ def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]
     return definition, None if study["budget"] is None else int(study["budget"])
 
 
-def _snapshot(
-    connection: sqlite3.Connection, candidates: int, results: int, state: object
-) -> Snapshot:
-    if not isinstance(state, bytes):
-        return Snapshot(candidates, results, b"", intact=False)
-    stored = connection.execute("SELECT value FROM study WHERE key = 'checksum'").fetchone()
-    intact = stored in (None, (str(checksum(connection, candidates, results, state)),))
-    return Snapshot(candidates, results, state, intact)
-
-
-def _length(connection: sqlite3.Connection, table: str) -> int:
-    return int(connection.execute(f"SELECT ifnull(max(rowid) + 1, 0) FROM {table}").fetchone()[0])
+def _checkpoint(connection: sqlite3.Connection, algorithm: str) -> Checkpoint:
+    ((*size, state),) = connection.execute("SELECT candidates, results, state FROM snapshot")
+    rows = connection.execute(f"SELECT {', '.join(Call._fields)} FROM journal ORDER BY step")
+    journal = [Call(*row) for row in rows]
+    facts = dict(connection.execute("SELECT key, value FROM study"))
+    if "snapshot_of" in facts:
+        algorithm = str(json.loads(facts["snapshot_of"]))
+    state = state if isinstance(state, bytes) else str(state).encode()
+    checkpoint = Checkpoint(algorithm, int(size[0]), int(size[1]), state, journal)
+    if not all(isinstance(count, int) for count in checkpoint.counts):
+        return checkpoint._replace(journal=[])
+    expected = str(checksum(connection, *checkpoint[1:4]))
+    if not state or facts.get("checksum", expected) != expected:
+        return checkpoint._replace(fault="its snapshot does not match its checksum")
+    return checkpoint
 
 
 def _chunks(
@@ -222,7 +119,7 @@ def _chunks(
     for start in range(0, count, CHUNK):
         stop = min(start + CHUNK, count)
         if not connection.in_transaction:
-            _begin(connection)
+            begin(connection)
         rows = connection.execute(query, (start, stop)).fetchall()
         if count > CHUNK:
             connection.rollback()

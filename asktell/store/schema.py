@@ -2,6 +2,8 @@
 
 APPLICATION_ID = int.from_bytes(b"AskT", "big")
 FORMAT_VERSION = 1
+CHUNK = 20_000
+"""Rows a query. Without WAL a reader holds the writer up, so each query is kept short."""
 BUSY_SECONDS = 60.0
 """How long to wait for SQLite's own locks, which readers and the writer hold only briefly."""
 
@@ -33,3 +35,11 @@ def creation_script(parameters: int) -> str:
         CREATE TABLE snapshot (
             candidates INTEGER NOT NULL, results INTEGER NOT NULL, state BLOB NOT NULL);
     """
+
+
+SET_ASIDE = """
+    CREATE TABLE IF NOT EXISTS set_aside (
+        algorithm TEXT NOT NULL, candidates INTEGER NOT NULL, results INTEGER NOT NULL,
+        state BLOB NOT NULL, reason TEXT NOT NULL)
+"""
+"""An optional table, made when the first snapshot is set aside."""

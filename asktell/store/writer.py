@@ -1,226 +1,262 @@
 """Writes a study file: whole for `save`, and a commit at a time for `store=`."""
 
-import json
+import itertools
 import os
 import sqlite3
-import time
 import weakref
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import NamedTuple, NoReturn
 
-import numpy as np
-
-from asktell.core.results import Note
-from asktell.core.space import Integer
-from asktell.core.version import VERSION
-from asktell.store import codec
-from asktell.store.checksum import checksum
+from asktell.store import tables
+from asktell.store.database import Database, Trouble, leave_wal_mode
 from asktell.store.errors import StoreError
-from asktell.store.filesystem import is_local, replace_durably
+from asktell.store.filesystem import beside, create_like, holds_data, replace_durably, version
 from asktell.store.lock import WriterLock
-from asktell.store.reader import CHUNK, Call, holds_data, read_definition
-from asktell.store.schema import BUSY_SECONDS, creation_script
-from asktell.study.ledger import Ledger, point_keys
+from asktell.store.opening import DAMAGE, read
+from asktell.store.reader import counts, read_counts, read_study
+from asktell.store.state import Contents, StudyState
+from asktell.study.saved import Checkpoint, Counts, SetAside
 
-if TYPE_CHECKING:
-    from asktell.optimizer import Optimizer
 
-SNAPSHOT_SHARE = 0.04
-"""The most of the elapsed time that snapshots may take."""
-SNAPSHOT_GAP = 1.0
-"""Seconds between snapshots at least: a shorter journal is not worth the write."""
-_NO_NOTE = Note()
+class _Written(NamedTuple):
+    """What the file is known to hold."""
+
+    counts: Counts
+    budget: int | None
+    checkpoint: Checkpoint | None
+    calls: int
+    set_aside: tuple[SetAside, ...]
+
+    @staticmethod
+    def of(study: StudyState) -> "_Written":
+        calls = len(study.checkpoint.journal)
+        return _Written(study.ledger.counts, study.budget, study.checkpoint, calls, study.set_aside)
+
+
+class _Overtaken(Exception):
+    """The file holds other rows than this writer put there."""
 
 
 class Writer:
-    """Keeps a study file level with its optimiser. What a commit fails to write, the next does."""
+    """Keeps a study file level with a study. What a commit fails to write, the next does.
 
-    def __init__(self, optimizer: "Optimizer", path: Path, lock: WriterLock) -> None:
+    It takes the lock when it is made. Then comes `read`, if there is a study to resume, and `open`.
+    """
+
+    def __init__(self, path: Path) -> None:
         self._path, self.file = path, path.resolve()
-        self._journal: list[Call] = []
-        self._written = optimizer._ledger.size, optimizer._ledger.results
-        self._budget = optimizer.budget
-        self._snapshot_due = time.monotonic() + SNAPSHOT_GAP
         self._owner = os.getpid()
-        self.owes_snapshot = False
-        try:
-            self._connection = sqlite3.connect(
-                self.file, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False
-            )
-            # WAL needs one sync a commit, not three, but its shared memory is unsafe over NFS.
-            mode = "WAL" if is_local(path) else "DELETE"
-            self._connection.execute(f"PRAGMA journal_mode = {mode}")
-            self._connection.execute(
-                "PRAGMA synchronous = " + ("FULL" if mode == "WAL" else "EXTRA")
-            )
-            self._connection.execute("PRAGMA fullfsync = ON")
-        except sqlite3.Error as error:
-            raise StoreError(f'cannot write "{path}": {error}') from None
-        self._release = weakref.finalize(self, _release, self._connection, lock, self._owner)
+        self._lock = WriterLock(path)
+        self._database = Database(self.file, self._lock)
+        self.release = weakref.finalize(self, _release, self._database, self._lock, self._owner)
+        self._written = _Written((0, 0), None, None, 0, ())
+        self._attempted: set[Counts] = set()
+        """The sizes of writes that were cut short, any of which the file may have."""
+        self._lost: Trouble | None = None
+        self._rescue: tuple[Path, object] | None = None
+        self._must_rewrite, self._stale_log = True, False
+        self.has_written = False
 
     @property
     def closed(self) -> bool:
-        return not self._release.alive
+        return not self.release.alive
+
+    @property
+    def forked(self) -> bool:
+        return os.getpid() != self._owner
 
     def writes_to(self, path: Path) -> bool:
         return not self.closed and path.resolve() == self.file
 
-    def log(self, optimizer: "Optimizer", call: str, wanted: int | None = None) -> None:
-        """Note a call that has just changed the optimiser, for replay."""
-        ledger = optimizer._ledger
-        self._journal.append(Call(call, wanted, optimizer.budget, ledger.size, ledger.results))
+    def read(self) -> Contents | None:
+        if not holds_data(self._path):
+            return None
+        contents = read_study(self._path)
+        checkpoint, size = contents.checkpoint, contents.tables.counts
+        calls = len(checkpoint.journal)
+        self._written = _Written(size, contents.budget, checkpoint, calls, contents.set_aside)
+        self._must_rewrite = contents.needs_rewriting
+        self._stale_log = contents.stale_log
+        return contents
 
-    def commit(self, optimizer: "Optimizer", snapshot: bool = False) -> None:
-        """Return once all that the optimiser has done is on disk."""
-        snapshot = snapshot or self.owes_snapshot
-        if not (self._journal or snapshot or self._budget != optimizer.budget):
+    def open(self, study: StudyState) -> None:
+        """Start writing. `study` is the one that was read, or else a new one."""
+        try:
+            if self._stale_log:
+                _set_log_aside(self.file)
+            if self._must_rewrite:
+                self._rewrite(study)
+            else:
+                self._database.connect()
+        except (sqlite3.Error, OSError) as error:
+            raise self._failure(error) from None
+
+    def commit(self, study: StudyState, replace: bool = False) -> None:
+        """Return once all of `study` is on disk. With `replace`, any study file may give way."""
+        if self.forked:
+            if self._is_behind(study):
+                raise StoreError(f'cannot write "{self._path}" from a forked child of its writer')
             return
-        if os.getpid() != self._owner:
-            raise StoreError(f'cannot write "{self._path}" from a forked child of its writer')
-        if not os.access(self.file, os.F_OK):  # SQLite would write on, to a file with no name
-            raise StoreError(
-                f'cannot write "{self._path}": it was moved or deleted while in use. '
-                "Put it back, or save() the study under another name."
+        with self._database.mutex:
+            try:
+                if trouble := self._database.trouble():
+                    self._mend(study, trouble, replace)
+                elif not self._lock.intact():
+                    self._lock.renew()
+                if self._is_behind(study):
+                    self._write(study, replace)
+            except (sqlite3.Error, OSError) as error:
+                raise self._failure(error) from None
+
+    def _is_behind(self, study: StudyState) -> bool:
+        written = self._written
+        return (
+            study.checkpoint is not written.checkpoint
+            or len(study.checkpoint.journal) != written.calls
+            or study.budget != written.budget
+            or bool(self._attempted)
+        )
+
+    def _write(self, study: StudyState, replace: bool) -> None:
+        written, unsure, now = self._written, bool(self._attempted), _Written.of(study)
+        possible = {written.counts, *self._attempted}
+
+        def change(connection: sqlite3.Connection) -> None:
+            study_id, size = counts(connection)
+            if study_id != study.definition.study_id or size not in possible:
+                raise _Overtaken
+            tables.append(connection, study.ledger, *size)
+            if unsure or study.budget != written.budget:
+                tables.set_facts(connection, budget=study.budget)
+            if unsure or study.set_aside is not written.set_aside:
+                tables.replace_set_aside(connection, study)
+            if unsure or study.checkpoint is not written.checkpoint:
+                tables.replace_checkpoint(connection, study)
+            else:
+                tables.extend_journal(connection, study.checkpoint.journal[written.calls :])
+
+        self._attempted.add(now.counts)
+        try:
+            self._database.write(change, has_results=now.counts[1] > written.counts[1])
+        except _Overtaken:
+            self._attempted = possible - {written.counts}
+            self._database.disconnect()  # the log is the other writer's now, and must stay
+            self._lost = Trouble.WRITTEN
+            if not replace:
+                self._give_up(study, self._lost)
+            self._rewrite(study)
+        self._written, self.has_written = now, True
+        self._attempted = set()
+
+    def _mend(self, study: StudyState, trouble: Trouble, replace: bool) -> None:
+        """Write the study anew from memory if that destroys nothing, and else raise."""
+        if replace:
+            if holds_data(self._path):
+                read(self._path, lambda connection: None, alone=True)  # only a study may give way
+        elif trouble in (Trouble.MOVED, Trouble.REPLACED) or not self._may_replace(study, trouble):
+            self._give_up(study, self._lost or trouble)
+        self._rewrite(study)
+
+    def _may_replace(self, study: StudyState, trouble: Trouble) -> bool:
+        connected = trouble is not Trouble.DISCONNECTED
+        try:
+            study_id, size = read_counts(self._path, alone=connected)
+        except StoreError:  # without its log, a file can be caught half way through a fold
+            return trouble in (Trouble.NO_LOG, Trouble.CUT_LOG)
+        if study_id != study.definition.study_id:
+            return False
+        written = self._written.counts
+        if self._lost is Trouble.WRITTEN and size != written:  # the rows may be another writer's
+            return self._rescue is not None and self._rescue[1] == version(self.file)
+        if size == written or size in self._attempted:
+            return True
+        if self._lost:  # put back, but older; or the rescued copy, moved into place
+            return self._rescue is not None and self._rescue[1] == version(self.file)
+        return size[0] <= written[0] and size[1] <= written[1]
+
+    def _give_up(self, study: StudyState, trouble: Trouble) -> NoReturn:
+        self._lost = trouble
+        if self._rescue is None:
+            with suppress(sqlite3.Error, OSError, StoreError):
+                rescued = _rescue(study, self.file)
+                self._rescue = rescued, version(rescued)
+        if self._rescue or trouble is not Trouble.WRITTEN:
+            self._database.abandon(trouble)
+        advice = "Put the file back, or save() the study, under this name or another."
+        if self._rescue:
+            advice = (
+                f'Every result so far is in "{self._rescue[0]}". To go on, move that to '
+                f'"{self.file.name}", put the file back, or save() the study.'
             )
-        connection, ledger = self._connection, optimizer._ledger
-        started = time.monotonic()
-        snapshot = snapshot or started >= self._snapshot_due
-        self.owes_snapshot = True  # if Ctrl-C lands in here, the journal may be in or out
-        try:
-            with connection:
-                connection.execute("BEGIN IMMEDIATE")
-                _append(connection, ledger, *self._written)
-                if self._budget != optimizer.budget:
-                    _set(connection, budget=optimizer.budget)
-                if snapshot:
-                    started = time.monotonic()
-                    _snapshot(connection, optimizer)
-                else:
-                    query = "INSERT INTO journal VALUES (NULL, ?, ?, ?, ?, ?)"
-                    connection.executemany(query, self._journal)
-        except sqlite3.Error as error:
-            raise StoreError(f'cannot write "{self._path}": {error}') from None
-        self._journal.clear()
-        self._written, self._budget = (ledger.size, ledger.results), optimizer.budget
-        self.owes_snapshot = False
-        if snapshot:
-            now = time.monotonic()
-            self._snapshot_due = now + max(SNAPSHOT_GAP, (now - started) / SNAPSHOT_SHARE)
+        raise StoreError(f'cannot write "{self._path}": {trouble.value}. {advice}')
 
-    def close(self, optimizer: "Optimizer") -> None:
-        if self.closed or os.getpid() != self._owner:
-            return
-        self.commit(optimizer)  # if this fails the file stays open, for another try
-        try:
-            with suppress(StoreError):  # a last snapshot only spares the next load its replay
-                if self._connection.total_changes:
-                    self.commit(optimizer, snapshot=True)
-        finally:
-            self._release()
+    def _rewrite(self, study: StudyState) -> None:
+        self._lock.renew()
+        with tables.draft_of(self.file) as draft:
+            tables.fill(draft, study)
+            self._attempted.add(study.ledger.counts)
+            self._database.disconnect()
+            replace_durably(draft, self.file)
+        self._written, self._lost = _Written.of(study), None
+        self._attempted = set()
+        self._database.connect()
+        if self._rescue and version(self._rescue[0]) == self._rescue[1]:
+            self._rescue[0].unlink()
+        self._rescue = None
+
+    def _failure(self, error: Exception) -> StoreError:
+        busy = getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+        advice = ". Another program has a transaction open on it; end that one." if busy else ""
+        return StoreError(f'cannot write "{self._path}": {error}{advice}')
 
 
-def write_study(optimizer: "Optimizer", path: Path) -> None:
+def write_study(study: StudyState, path: Path) -> None:
     """Write a whole study, in place of nothing or of another study file."""
     if holds_data(path):
-        read_definition(path)  # refuses a file that is not ours to replace
-    lock = WriterLock(path)
+        read(path, counts)  # refuses a file that is not ours to replace
+    lock, file = WriterLock(path), path.resolve()
     try:
-        if holds_data(path):
-            with suppress(sqlite3.Error), closing(sqlite3.connect(path.resolve())) as connection:
-                _fold_log(connection)  # the old study stays whole until the new one is in place
-        create(optimizer, path)
+        with tables.draft_of(file) as draft:
+            tables.fill(draft, study)
+            if holds_data(beside(file, "-wal")):
+                _fold_old_log(file)
+            replace_durably(draft, file)
+    except (sqlite3.Error, OSError) as error:
+        raise StoreError(f'cannot write "{path}": {error}') from None
     finally:
         lock.release()
 
 
-def create(optimizer: "Optimizer", path: Path) -> None:
-    """Write a whole study beside `path` and move it there. The caller holds the lock."""
-    target = path.resolve()
-    draft = target.with_name(target.name + ".partial")
-    definition = optimizer._definition()
+def _fold_old_log(file: Path) -> None:
+    """Keep a killed writer's study whole until the new one is in its place."""
+    with suppress(*DAMAGE):
+        if not read(file, counts).stale_log:
+            with closing(sqlite3.connect(file)) as connection:
+                leave_wal_mode(connection)
+
+
+def _set_log_aside(file: Path) -> None:
+    beside(file, "-wal").replace(beside(file, "-wal.stale"))
+    beside(file, "-shm").unlink(missing_ok=True)
+
+
+def _rescue(study: StudyState, file: Path) -> Path:
+    """Write the study beside `file`, under a name that nothing has."""
+    names = (f"{file.stem}.rescued-{number}{file.suffix}" for number in itertools.count(1))
+    rescued = next(each for each in map(file.with_name, names) if not os.path.lexists(each))
+    create_like(rescued, file if file.exists() else beside(file, ".lock"))
     try:
-        draft.unlink(missing_ok=True)
-        with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
-            connection.execute("PRAGMA journal_mode = OFF")
-            connection.executescript("BEGIN;" + creation_script(len(optimizer.space)))
-            facts = {key: fact for key, fact in vars(definition).items() if key != "parameters"}
-            _set(connection, **facts, budget=optimizer.budget)
-            for position, (name, p) in enumerate(definition.parameters.items()):
-                kind = "integer" if isinstance(p, Integer) else "log" if p.log else "real"
-                row = position, name, kind, p.low, p.high
-                connection.execute("INSERT INTO parameters VALUES (?, ?, ?, ?, ?)", row)
-            _append(connection, optimizer._ledger, 0, 0)
-            _snapshot(connection, optimizer)
-            connection.execute("COMMIT")
-        replace_durably(draft, target)
-    except (sqlite3.Error, OSError) as error:
-        raise StoreError(f'cannot write "{path}": {error}') from None
-    finally:
-        with suppress(OSError):
-            draft.unlink(missing_ok=True)
+        write_study(study, rescued)
+    except BaseException:
+        rescued.unlink()
+        raise
+    return rescued
 
 
-def _release(connection: sqlite3.Connection, lock: WriterLock, owner: int) -> None:
-    if os.getpid() != owner:  # a forked child must leave its parent's files alone
-        return
-    with suppress(sqlite3.Error):
-        _fold_log(connection)
-    connection.close()
-    lock.release()
-
-
-def _fold_log(connection: sqlite3.Connection) -> None:
-    """Leave one plain file, which can be copied anywhere, a network file system included."""
-    connection.execute("PRAGMA busy_timeout = 1000")
-    connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-    connection.execute("PRAGMA journal_mode = DELETE")
-
-
-def _set(connection: sqlite3.Connection, **facts: object) -> None:
-    rows = [(key, json.dumps(fact)) for key, fact in facts.items()]
-    connection.executemany("INSERT OR REPLACE INTO study VALUES (?, ?)", rows)
-
-
-def _snapshot(connection: sqlite3.Connection, optimizer: "Optimizer") -> None:
-    parts = optimizer._rng.bit_generator.state, optimizer._scheduler.schedule, optimizer._state
-    row = optimizer._ledger.size, optimizer._ledger.results, codec.encode(parts)
-    connection.execute("DELETE FROM journal")
-    connection.execute("DELETE FROM snapshot")
-    connection.execute("INSERT INTO snapshot VALUES (?, ?, ?)", row)
-    _set(connection, release=VERSION, checksum=checksum(connection, *row))
-
-
-def _append(connection: sqlite3.Connection, ledger: Ledger, candidates: int, results: int) -> None:
-    """Write the ledger's rows from these counts on. A row written twice is the same row."""
-    for start in range(candidates, ledger.size, CHUNK):
-        rows = slice(start, min(start + CHUNK, ledger.size))
-        columns = (
-            range(rows.start, rows.stop),
-            ledger.added[rows].tolist(),
-            ledger.asked_at[rows].tolist(),
-            point_keys(ledger.points[rows].astype("<f8", copy=False)),
-            *ledger.x[rows].T.tolist(),
-        )
-        query = f"INSERT OR REPLACE INTO candidates VALUES ({','.join('?' * len(columns))})"
-        connection.executemany(query, zip(*columns, strict=True))
-    for start in range(results, ledger.results, CHUNK):
-        ids = ledger.order[start : min(start + CHUNK, ledger.results)]
-        connection.executemany(
-            "INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            _result_rows(ledger, start, ids),
-        )
-
-
-def _result_rows(
-    ledger: Ledger, start: int, ids: np.typing.NDArray[np.intp]
-) -> list[tuple[object, ...]]:
-    rows: list[tuple[object, ...]] = []
-    columns = ids, ledger.values[ids], ledger.told_at[ids], ledger.constraints[ids]
-    for id_, value, told_at, limits in zip(*(c.tolist() for c in columns), strict=True):
-        note = ledger.notes.get(id_, _NO_NOTE)
-        constraints = json.dumps(limits) if limits and not np.isnan(limits[0]) else None
-        info = None if note.info is None else json.dumps(note.info)
-        noted = note.error, info, note.worker, note.seconds
-        rows.append((start + len(rows), id_, value, told_at, constraints, *noted))  # NaN is NULL
-    return rows
+def _release(database: Database, lock: WriterLock, owner: int) -> None:
+    if os.getpid() == owner:  # a forked child must leave its parent's files alone
+        try:
+            database.close()
+        finally:
+            lock.release()

@@ -10,7 +10,8 @@ import numpy as np
 
 from asktell.core.arrays import Floats, Indices
 from asktell.core.results import Note
-from asktell.study.ledger import Ledger, Results, point_keys
+from asktell.study.ledger import Ledger, point_keys
+from asktell.study.saved import Results
 
 LARGEST_CONSTRAINT = 1e300
 """Infinite constraint values are kept as this, since JSON has no infinity."""

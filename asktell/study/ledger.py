@@ -2,7 +2,6 @@
 
 import time
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +9,7 @@ from asktell.core.arrays import Costs, Floats, Indices, Mask, Points, with_room
 from asktell.core.costs import FAILED, LARGEST, feasible, to_costs
 from asktell.core.results import History, Note
 from asktell.core.space import Space
-
-
-class Results(NamedTuple):
-    """Checked results: `values` (k,), NaN if failed, and `constraints` (k, m), NaN if absent."""
-
-    ids: Indices
-    values: Floats
-    constraints: Floats
-    notes: dict[int, Note]
+from asktell.study.saved import Counts, Results, Tables
 
 
 def point_keys(x: Floats) -> list[bytes]:
@@ -112,20 +103,33 @@ class Ledger:
             if self.best is None or (lowest, first) < (self.costs[self.best], self.best):
                 self.best = first
 
-    def rebuilt(self) -> "Ledger":
-        """A sound copy of a ledger that was interrupted half way through a change.
+    def withdraw(self, start: int) -> None:
+        """Forget the asked candidates from id `start` on, none of which has a result."""
+        for key in point_keys(self.x[start : self.size]):
+            self.known.pop(key, None)
+        self.size = start
 
-        A row counts once `size` covers it, and a result once `results` does.
+    def tables(self, candidates: int) -> Tables:
+        """Every result, and the first `candidates` candidates or as many as the results need.
+
+        They are sound even half way through a change: a result counts once `results` covers it.
         """
         ids = self.order[: self.results]
-        unfinished = np.setdiff1d(np.flatnonzero(self.added[: self.size]), ids)
-        size = int(unfinished.min(initial=self.size))
-        sound = Ledger(self.space, self.maximize)
-        sound.enter_all(self.x[:size], self.points[:size], self.added[:size])
+        rows = slice(max(candidates, int(ids.max(initial=-1)) + 1))
         notes = {id_: self.notes[id_] for id_ in ids.tolist() if id_ in self.notes}
-        sound.settle(Results(ids, self.values[ids], self.constraints[ids], notes))
-        sound.asked_at[:size], sound.told_at[ids] = self.asked_at[:size], self.told_at[ids]
-        return sound
+        results = Results(ids, self.values[ids], self.constraints[ids], notes)
+        asked = self.x[rows], self.points[rows], self.added[rows], self.asked_at[rows]
+        return Tables(*asked, results, self.told_at[ids])
+
+    def annotate(self, tables: Tables) -> None:
+        """Take the times and notes of the same rows in `tables`."""
+        self.asked_at[: self.size] = tables.asked_at
+        self.told_at[tables.results.ids] = tables.told_at
+        self.notes = tables.results.notes
+
+    @property
+    def counts(self) -> Counts:
+        return self.size, self.results
 
     @property
     def issued(self) -> int:

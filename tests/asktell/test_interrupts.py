@@ -11,7 +11,10 @@ from tests.asktell.driving import BOX, assert_same_results, assert_sound, himmel
 
 pytestmark = pytest.mark.filterwarnings("error::asktell.ResumeWarning")
 
-CHANGE_STATE = {"optimizer.py", "ledger.py", "scheduler.py", "writer.py"}
+CHANGE_STATE = {
+    *("optimizer.py", "stored.py", "resumable.py", "ledger.py", "scheduler.py"),
+    *("writer.py", "database.py", "tables.py", "marks.py", "pace.py"),
+}
 
 
 def interrupted(call, line):

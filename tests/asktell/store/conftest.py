@@ -3,7 +3,8 @@ import warnings
 import pytest
 
 import asktell
-from asktell.store import writer
+from asktell.store import database
+from asktell.study import resumable
 
 
 @pytest.fixture
@@ -21,10 +22,10 @@ def resuming_is_exact():
 @pytest.fixture(params=["wal", "delete"])
 def journal_mode(request, monkeypatch):
     """SQLite's mode on a local disk, and on a network file system."""
-    monkeypatch.setattr(writer, "is_local", lambda path: request.param == "wal")
+    monkeypatch.setattr(database, "is_local", lambda path: request.param == "wal")
     return request.param
 
 
 @pytest.fixture
 def no_snapshots(monkeypatch):
-    monkeypatch.setattr(writer, "SNAPSHOT_GAP", 1e9)
+    monkeypatch.setattr(resumable, "SNAPSHOT_GAP", 1e9)

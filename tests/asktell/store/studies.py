@@ -7,7 +7,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import asktell
-from asktell.store import writer
+from asktell.store import database
+from asktell.study import resumable
 from tests.asktell.driving import BOX, patchy
 
 ROOT = Path(__file__).parents[3]
@@ -39,8 +40,8 @@ def running_writer(path, journal_mode):
 
 
 if __name__ == "__main__":
-    writer.is_local = lambda path: sys.argv[2] == "wal"
-    writer.SNAPSHOT_GAP = 0.02
+    database.is_local = lambda path: sys.argv[2] == "wal"
+    resumable.SNAPSHOT_GAP = 0.02
     optimizer = study(sys.argv[1])
     while optimizer.evaluations < 100_000:
         batch = optimizer.ask(3)

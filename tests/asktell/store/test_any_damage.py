@@ -13,7 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import asktell
-from asktell.store import writer
+from asktell.store import database
+from asktell.study import resumable
 from tests.asktell.store.studies import sql, study
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
@@ -41,8 +42,8 @@ def sound(tmp_path_factory):
     """A file with a row of every kind: results before and after its snapshot, and pending ids."""
     folder = tmp_path_factory.mktemp("sound")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(writer, "is_local", lambda path: False)
-        patch.setattr(writer, "SNAPSHOT_GAP", 1e9)
+        patch.setattr(database, "is_local", lambda path: False)
+        patch.setattr(resumable, "SNAPSHOT_GAP", 1e9)
         with study(folder / "live", budget=60) as optimizer:
             for turn in range(4):
                 ids = optimizer.ask(4).ids

@@ -37,7 +37,6 @@ DAMAGED = {
     "a row deleted": (edit("DELETE FROM results WHERE arrival = 5"), "rows are missing"),
     "out of bounds": (edit("UPDATE candidates SET x0 = 99"), "outside the bounds"),
     "text for a value": (edit("UPDATE results SET value = 'a'"), "damaged"),
-    "no snapshot": (edit("DELETE FROM snapshot"), "damaged"),
 }
 
 

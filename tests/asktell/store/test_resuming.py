@@ -57,6 +57,8 @@ def test_everything_about_a_result_comes_back(path):
         "UPDATE snapshot SET state = CAST(replace(state, 'serial', 'cereal') AS BLOB)",
         "UPDATE journal SET wanted = 1",
         "DELETE FROM journal",
+        "DELETE FROM snapshot",
+        "DROP TABLE journal",
     ],
 )
 def test_a_replay_that_disagrees_warns_once_and_keeps_everything(path, damage, no_snapshots):

@@ -1,0 +1,34 @@
+"""Tells a slow study, whose every commit is folded into its file, from a fast one."""
+
+import math
+
+RATE = 20.0
+"""Commits a second that can all be folded. A result takes two at most, its ask and its tell."""
+BURST = 150
+"""How many more can come at once: a new study's first, or those of 64 workers ending together."""
+QUIET = 0.2
+"""Seconds without a result after which any study counts as slow."""
+
+
+class Pace:
+    """A leaky bucket of commits."""
+
+    def __init__(self) -> None:
+        self.last_commit = self._last_result = -math.inf
+        self._level = 0.0
+        self._after_silence = False
+
+    @property
+    def hurried(self) -> bool:
+        return self._level > BURST
+
+    def is_slow(self, now: float, has_results: bool) -> bool:
+        """Count a commit. After a silence, the first result is slow, and so is the next ask."""
+        drained = max(0.0, self._level - (now - self.last_commit) * RATE)
+        self._level, self.last_commit = min(drained + 1, 2 * BURST), now
+        if has_results:
+            quiet = self._after_silence = now - self._last_result >= QUIET
+            self._last_result = now
+        else:
+            quiet, self._after_silence = self._after_silence, False
+        return quiet or not self.hurried

@@ -1,0 +1,115 @@
+"""Puts a study's state into the tables, of an open file or of a new one."""
+
+import json
+import math
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from asktell.core.results import Note
+from asktell.core.space import Integer
+from asktell.core.version import VERSION
+from asktell.store.checksum import checksum
+from asktell.store.filesystem import beside, create_like
+from asktell.store.schema import CHUNK, SET_ASIDE, creation_script
+from asktell.store.state import StudyState
+from asktell.study.ledger import Ledger, point_keys
+from asktell.study.saved import Call
+
+_NO_NOTE = Note()
+
+
+@contextmanager
+def draft_of(file: Path) -> Iterator[Path]:
+    """An empty file, to be filled and then moved over `file`. The caller holds the lock."""
+    draft = beside(file, ".partial")
+    try:
+        draft.unlink(missing_ok=True)
+        create_like(draft, file)
+        yield draft
+    finally:
+        with suppress(OSError):
+            draft.unlink(missing_ok=True)
+
+
+def fill(draft: Path, study: StudyState) -> None:
+    """Write a whole study into an empty file."""
+    definition = study.definition
+    with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
+        connection.execute("PRAGMA journal_mode = OFF")
+        connection.executescript("BEGIN;" + creation_script(len(definition.parameters)))
+        facts = {key: fact for key, fact in vars(definition).items() if key != "parameters"}
+        set_facts(connection, **facts, budget=study.budget)
+        for position, (name, p) in enumerate(definition.parameters.items()):
+            kind = "integer" if isinstance(p, Integer) else "log" if p.log else "real"
+            row = position, name, kind, p.low, p.high
+            connection.execute("INSERT INTO parameters VALUES (?, ?, ?, ?, ?)", row)
+        append(connection, study.ledger, 0, 0)
+        replace_checkpoint(connection, study)
+        replace_set_aside(connection, study)
+        connection.execute("COMMIT")
+
+
+def set_facts(connection: sqlite3.Connection, **facts: object) -> None:
+    rows = [(key, json.dumps(fact)) for key, fact in facts.items()]
+    connection.executemany("INSERT OR REPLACE INTO study VALUES (?, ?)", rows)
+
+
+def replace_checkpoint(connection: sqlite3.Connection, study: StudyState) -> None:
+    checkpoint = study.checkpoint
+    row = checkpoint.candidates, checkpoint.results, checkpoint.state
+    connection.execute("DELETE FROM journal")
+    connection.execute("DELETE FROM snapshot")
+    connection.execute("INSERT INTO snapshot VALUES (?, ?, ?)", row)
+    set_facts(connection, options=study.definition.options, snapshot_of=checkpoint.algorithm)
+    set_facts(connection, release=VERSION, checksum=checksum(connection, *row))
+    extend_journal(connection, checkpoint.journal)
+
+
+def extend_journal(connection: sqlite3.Connection, calls: list[Call]) -> None:
+    connection.executemany("INSERT INTO journal VALUES (NULL, ?, ?, ?, ?, ?)", calls)
+
+
+def replace_set_aside(connection: sqlite3.Connection, study: StudyState) -> None:
+    if study.set_aside:
+        connection.execute(SET_ASIDE)
+        connection.execute("DELETE FROM set_aside")
+        connection.executemany("INSERT INTO set_aside VALUES (?, ?, ?, ?, ?)", study.set_aside)
+
+
+def append(connection: sqlite3.Connection, ledger: Ledger, candidates: int, results: int) -> None:
+    """Write the ledger's rows from these counts on. A row that is there is never replaced."""
+    for start in range(candidates, ledger.size, CHUNK):
+        rows = slice(start, min(start + CHUNK, ledger.size))
+        columns = (
+            range(rows.start, rows.stop),
+            ledger.added[rows].tolist(),
+            ledger.asked_at[rows].tolist(),
+            point_keys(ledger.points[rows].astype("<f8", copy=False)),
+            *ledger.x[rows].T.tolist(),
+        )
+        query = f"INSERT INTO candidates VALUES ({','.join('?' * len(columns))})"
+        connection.executemany(query, zip(*columns, strict=True))
+    for start in range(results, ledger.results, CHUNK):
+        ids = ledger.order[start : min(start + CHUNK, ledger.results)]
+        connection.executemany(
+            "INSERT INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            _result_rows(ledger, start, ids),
+        )
+
+
+def _result_rows(
+    ledger: Ledger, start: int, ids: np.typing.NDArray[np.intp]
+) -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = []
+    columns = ids, ledger.values[ids], ledger.told_at[ids], ledger.constraints[ids]
+    for id_, value, told_at, limits in zip(*(c.tolist() for c in columns), strict=True):
+        note = ledger.notes.get(id_, _NO_NOTE)
+        constraints = json.dumps(limits) if limits and not math.isnan(limits[0]) else None
+        info = None if note.info is None else json.dumps(note.info)
+        noted = note.error, info, note.worker, note.seconds
+        rows.append((start + len(rows), id_, value, told_at, constraints, *noted))  # NaN is NULL
+    return rows

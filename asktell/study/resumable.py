@@ -1,0 +1,214 @@
+"""An algorithm's state is a cache of history. This keeps it, and gets it back when it is lost."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, ClassVar
+
+import numpy as np
+
+from asktell.core.arrays import Floats
+from asktell.core.space import Space
+from asktell.study import replay
+from asktell.study.algorithm import Algorithm
+from asktell.study.ledger import Ledger
+from asktell.study.saved import Call, Checkpoint, Results, SetAside, Tables
+from asktell.study.scheduler import Schedule, Scheduler
+from asktell.study.view import StudyView
+
+SNAPSHOT_SHARE = 0.02
+"""The most of the elapsed time that encoding snapshots may take."""
+SNAPSHOT_GAP = 1.0
+"""Seconds between snapshots at least: a shorter journal is not worth the work."""
+MOST_SET_ASIDE = 4
+"""How many unusable snapshots are kept: the first, and the newest of the others."""
+
+
+class Resumable(Algorithm):
+    """An algorithm with its ledger and scheduler, and a checkpoint from which all three return.
+
+    A change sets `_is_sound` false, and `_log_call` ends it. After one that was cut short,
+    `_repair_state` completes or undoes it by replaying the checkpoint, as a file is resumed.
+    """
+
+    _encode: ClassVar[Callable[[Any], bytes]]
+    _decode: ClassVar[Callable[[bytes], Any]]
+
+    space: Space
+    seed: int
+    maximize: bool
+    noisy: bool
+
+    def _begin_study(self) -> None:
+        self._set_aside: tuple[SetAside, ...] = ()
+        self._inherited: Checkpoint | None = None
+        """The file's checkpoint that the state descends from, perhaps another release's."""
+        self._start_from_seed(self.seed)
+        self._checkpoint = Checkpoint(self.name, 0, 0, b"", [])  # no state: the seed's own start
+        self._snapshot_due = time.monotonic() + SNAPSHOT_GAP
+        self._is_sound = True
+
+    def _issue(self, limit: int, one_block: bool) -> None:
+        before = self._scheduler.position
+        self._is_sound = False
+        self._scheduler.issue(limit, one_block)
+        if self._scheduler.position != before:
+            self._log_call("ask block" if one_block else "ask", limit)
+        self._is_sound = True
+
+    def _enter_results(self, results: Results) -> None:
+        if math.isnan(self._ledger.costs[results.ids[0]]):  # if not, a first attempt was kept
+            self._is_sound = False
+            self._ledger.settle(results)
+            self._scheduler.settled(results.ids)
+            self._log_call("tell")
+
+    def _enter_additions(self, x: Floats, values: Floats, constraints: Floats) -> None:
+        self._is_sound = False
+        ids = self._ledger.enter(x, self.space.encode(x), added=True)
+        self._ledger.settle(Results(ids, values, constraints, {}))
+        self._scheduler.disown(ids)
+        self._log_call("add")
+
+    def _log_call(self, call: str, wanted: int | None = None) -> None:
+        """End a change, noting it for replay."""
+        self._checkpoint.journal.append(Call(call, wanted, self._budget, *self._ledger.counts))
+        self._is_sound = True
+        if time.monotonic() >= self._snapshot_due:
+            self._try_snapshot()
+
+    def _take_snapshot(self) -> None:
+        started = time.monotonic()
+        state = type(self)._encode(
+            (self._rng.bit_generator.state, self._scheduler.schedule, self._state)
+        )
+        self._checkpoint = Checkpoint(self.name, *self._ledger.counts, state, [])
+        now = time.monotonic()
+        self._snapshot_due = now + max(SNAPSHOT_GAP, (now - started) / SNAPSHOT_SHARE)
+
+    def _try_snapshot(self) -> None:
+        try:
+            self._take_snapshot()
+        except TypeError as error:  # state that is not made of records can still run in memory
+            self._checkpoint = Checkpoint(self.name, *self._ledger.counts, b"", [], str(error))
+            self._snapshot_due = time.monotonic() + SNAPSHOT_GAP
+
+    def _repair_state(self) -> None:
+        """Keep a tell or add whose results reached the ledger, and undo any other cut-off call."""
+        if self._is_sound:
+            return
+        candidates, results = self._checkpoint.counts
+        tables = self._ledger.tables(candidates)
+        if tables.counts[1] > results:
+            call = "add" if tables.counts[0] > candidates else "tell"
+            self._checkpoint.journal.append(Call(call, None, self._budget, *tables.counts))
+        self._restore_study(tables, self._checkpoint)
+
+    def _inherit_state(self, tables: Tables, checkpoint: Checkpoint) -> str | None:
+        """Take up a study from a file. Returns why it does not go on bit for bit, if so."""
+        if checkpoint.algorithm != self.name:
+            checkpoint = checkpoint._replace(fault=f"its snapshot is {checkpoint.algorithm}'s")
+        self._inherited = checkpoint
+        return self._restore_study(tables, checkpoint)
+
+    def _recover(self, error: BaseException) -> str | None:
+        """Put things right after `error`. If a file's state is dropped as its cause, say why."""
+        outside = MemoryError, OSError, Warning
+        if not isinstance(error, Exception) or isinstance(error, outside):
+            self._repair_state()
+            return None
+        if self._inherited is None and self._is_sound:
+            return None
+        fault = f"its saved state failed with {error!r:.150}"
+        tables = self._ledger.tables(self._checkpoint.counts[0])
+        inherited = self._inherited is not None
+        # A fault of the algorithm's own would come again on the same path, so that one ends here.
+        self._restore_study(tables, self._checkpoint._replace(fault=fault), from_seed=inherited)
+        return fault if inherited else None
+
+    def _restore_study(
+        self, tables: Tables, checkpoint: Checkpoint, from_seed: bool = True
+    ) -> str | None:
+        """Become the study that `tables` hold. Returns why replay failed, if it did."""
+        ledger, budget, fault = self._ledger, self._budget, None
+        self._is_sound = False
+        try:
+            try:
+                self._replay_journal(tables, checkpoint)
+            except Exception as error:  # state from another release can fail in any way
+                fault, self._budget = f"{error!s:.200}", budget
+                self._salvage(tables, checkpoint, fault, from_seed)
+            self._ledger.annotate(tables)
+            if fault is None:
+                self._checkpoint = checkpoint
+            else:
+                self._try_snapshot()
+        except BaseException:
+            self._use(ledger)
+            raise
+        finally:
+            self._budget = budget
+        self._is_sound = True
+        return fault
+
+    def _replay_journal(self, tables: Tables, checkpoint: Checkpoint) -> None:
+        self._return_to(tables, checkpoint)
+        for call in checkpoint.journal:
+            self._budget = call.budget
+            replay.repeat(call, self._scheduler, self._ledger, tables)
+        if self._ledger.counts != tables.counts:
+            raise ValueError("the journal is incomplete")
+
+    def _salvage(self, tables: Tables, checkpoint: Checkpoint, fault: str, from_seed: bool) -> None:
+        """Go on from the snapshot; or else from the seed; or else start warm from the results."""
+        with suppress(Exception):
+            return self._catch_up(tables, lambda: self._return_to(tables, checkpoint))
+        if (unusable := self._inherited) and unusable.state:
+            kept = SetAside(*unusable[:4], fault)
+            if all(kept.state != other.state for other in self._set_aside):
+                first, *others = *self._set_aside, kept
+                self._set_aside = (first, *others[1 - MOST_SET_ASIDE :])
+        self._inherited = None
+        if self.generational and from_seed:
+            with suppress(Exception):
+                return self._catch_up(tables, lambda: self._start_from_seed(self.seed))
+        self._start_from_seed([self.seed, *tables.counts], tables)
+        return None
+
+    def _catch_up(self, tables: Tables, rewind: Callable[[], None]) -> None:
+        rewind()
+        if self.generational:
+            try:
+                replay.follow(self._scheduler, self._ledger, tables, len(tables.x))
+            except replay.Diverged as divergence:
+                rewind()
+                replay.follow(self._scheduler, self._ledger, tables, divergence.agreed)
+        replay.hand_over(self._scheduler, self._ledger, tables)
+
+    def _return_to(self, tables: Tables, checkpoint: Checkpoint) -> None:
+        if checkpoint.fault:
+            raise ValueError(checkpoint.fault)
+        if not checkpoint.state:
+            return self._start_from_seed(self.seed)
+        generator, schedule, self._state = type(self)._decode(checkpoint.state)
+        self._use(Ledger(self.space, self.maximize))
+        replay.copy_rows(self._ledger, tables, (checkpoint.candidates, checkpoint.results))
+        self._rng.bit_generator.state = generator
+        return self._use_schedule(schedule)
+
+    def _start_from_seed(self, seed: int | list[int], tables: Tables | None = None) -> None:
+        """Start the algorithm afresh, and warm if there are `tables`."""
+        self._use(Ledger(self.space, self.maximize))
+        if tables:
+            replay.copy_rows(self._ledger, tables, tables.counts)
+        self._rng = np.random.default_rng(seed)
+        self._state = self._start()
+        self._use_schedule(Schedule())
+        self._scheduler.disown(np.arange(self._ledger.size))
+
+    def _use(self, ledger: Ledger) -> None:
+        self._ledger, self._study = ledger, StudyView(ledger)
+
+    def _use_schedule(self, schedule: Schedule) -> None:
+        self._scheduler = Scheduler(self, self._ledger, self.noisy, schedule)
