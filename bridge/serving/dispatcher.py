@@ -238,7 +238,7 @@ class Dispatcher:
 
     def _list_optima(self, within: float | None) -> list[Message]:
         # Many may ask, and it can take a second. Unlike `evaluations`, this counts added results.
-        key = (len(self._optimizer._study), within)
+        key = (self._optimizer.result_count, within)
         if self._optima[0] != key:
             self._optima = (key, [_describe(each) for each in self._optimizer.optima(within)])
         return self._optima[1]
