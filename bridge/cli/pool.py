@@ -2,6 +2,9 @@
 
 Each worker reads its orders from a pipe and then watches that pipe. The kernel closes it however
 the parent ends, `kill -9` too, and the worker then ends its simulator and leaves.
+
+Loopback is open to every user of the machine, so the server admits one key, made for this run. It
+reaches the workers in their orders, and is in no file, command line or environment.
 """
 
 import itertools
@@ -18,15 +21,16 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import BaseModel
 
-import _asktell_launcher
 from bridge.cli.text import complain
 from bridge.clients.worker import Worker
+from bridge.protocol.keys import Key
 from bridge.simulator import Simulator, SimulatorSpec
 
 if TYPE_CHECKING:
+    from asktell import Optimizer
     from bridge.serving.dispatcher import Progress
-    from bridge.serving.server import Server
 
+LAUNCHER = Path(__file__).parents[2] / "_asktell_launcher.py"  # installed beside the package
 PATIENCE = 10.0  # seconds for dismissed workers to end their simulators, before they are killed
 FRUITLESS_DEATHS = 10  # for each worker, with no result between: more than any one point causes
 
@@ -35,16 +39,25 @@ class Orders(BaseModel):
     """All that a worker needs, so that editing study.toml cannot change a run part-way."""
 
     endpoint: str
+    key: Key
+    server_key: Key
     name: str
     simulator: SimulatorSpec
     base: Path
 
 
 class Pool:
-    """Keeps `size` workers running for `server`, and stops it once they have finished."""
+    """A `server` of the study that admits only its own workers, of which it keeps `size` running.
 
-    def __init__(self, server: "Server", simulator: Simulator, size: int) -> None:
-        self._server = server
+    It stops the server once they have finished. Closing the server is left to the caller.
+    """
+
+    def __init__(self, optimizer: "Optimizer", simulator: Simulator, size: int) -> None:
+        from bridge.serving.server import Server  # only here: a worker starts faster without it
+
+        server_private, self._server_key = Key.pair()
+        self._key, worker_public = Key.pair()
+        self.server = Server(optimizer, key=server_private, allow=worker_public)
         self._simulator = simulator
         self._size = size
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
@@ -78,7 +91,7 @@ class Pool:
             if (code := process.poll()) is None:
                 continue
             _hang_up(self._processes.pop(name))
-            self._server.release(name, crashed=not ending)
+            self.server.release(name, crashed=not ending)
             if not ending:
                 self._deaths += 1
                 cause = f"was killed by signal {-code}" if code < 0 else f"left with status {code}"
@@ -88,19 +101,21 @@ class Pool:
         while not ending and len(self._processes) < self._size:
             self._start()
         if not self._processes or time.monotonic() > self._deadline:
-            self._server.stop()
+            self.server.stop()
 
     def _start(self) -> None:
         name = f"local-{next(self._numbers)}"
         orders = Orders(
-            endpoint=self._server.endpoint,
+            endpoint=self.server.endpoint,
+            key=self._key,
+            server_key=self._server_key,
             name=name,
             simulator=self._simulator.spec,
             base=self._simulator.base,
         )
         # A session of its own keeps the terminal's Ctrl-C from it: the parent decides when to stop.
         self._processes[name] = process = subprocess.Popen(
-            [sys.executable, "-P", _asktell_launcher.__file__, "local-worker"],
+            [sys.executable, "-P", LAUNCHER, "local-worker"],
             stdin=subprocess.PIPE,
             start_new_session=True,
         )
@@ -123,7 +138,10 @@ def follow_orders() -> None:
         return  # the parent has gone already
     orders = Orders.model_validate_json(line)
     threading.Thread(target=_watch_parent, args=(threading.get_ident(),), daemon=True).start()
-    Worker(orders.endpoint, Simulator(orders.simulator, orders.base), name=orders.name).run()
+    simulator = Simulator(orders.simulator, orders.base)
+    Worker(
+        orders.endpoint, simulator, name=orders.name, key=orders.key, server_key=orders.server_key
+    ).run()
 
 
 def _watch_parent(main_thread: int) -> None:

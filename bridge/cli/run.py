@@ -25,7 +25,6 @@ def run(
     from bridge.cli.pool import Pool
     from bridge.cli.session import announce, conclude, conduct
     from bridge.cli.work import simulator_of
-    from bridge.serving.server import Server
     from bridge.studies.definition import read_study
 
     study = read_study(study_toml)
@@ -37,8 +36,9 @@ def run(
             size = workers or min(_cores(), MOST_WORKERS)
             if optimizer.budget is not None:
                 size = min(size, optimizer.budget - optimizer.evaluations)
-            with Server(optimizer) as server:
-                stopped_by = conduct(optimizer, server, Pool(server, simulator, size))
+            pool = Pool(optimizer, simulator, size)
+            with pool.server:
+                stopped_by = conduct(optimizer, pool.server, pool)
         conclude(optimizer, study.store, stopped_by)
 
 

@@ -21,9 +21,27 @@ log = logging.getLogger(__name__)
 
 PathLike = str | os.PathLike[str]
 
+# Without a domain libzmq may skip the check of a client's key (ZMQ_ZAP_ENFORCE_DOMAIN).
+ZAP_DOMAIN = "asktell"
 MAX_FILE = 2**20  # bytes: some twenty thousand keys
 MOST_REPORTED = 100  # refused keys that are logged, so that a stranger cannot fill the log
 _LINE = re.compile(r"(?P<kind>public|private)\s+(?P<key>\S{40})(\s.*)?")
+
+
+@dataclass(frozen=True)
+class Key:
+    """A key in Z85 that is in no file. It can stand wherever a key file's path can."""
+
+    text: str = field(repr=False)
+
+    @classmethod
+    def pair(cls) -> tuple[Self, Self]:
+        """A new private key and its public one."""
+        public, private = zmq.curve_keypair()
+        return cls(private.decode()), cls(public.decode())
+
+
+KeySource = PathLike | Key
 
 
 def generate(name: PathLike) -> tuple[Path, Path]:
@@ -48,7 +66,7 @@ class Credentials:
     server: bytes
 
     @classmethod
-    def read(cls, key: PathLike | None, server_key: PathLike | None) -> Self | None:
+    def read(cls, key: KeySource | None, server_key: KeySource | None) -> Self | None:
         if key is None and server_key is None:
             return None
         if key is None or server_key is None:
@@ -67,8 +85,8 @@ class Credentials:
 class Gate:
     """Admits the listed keys to a server's socket. CURVE alone would admit any key at all."""
 
-    def __init__(self, key: PathLike | None, allow: PathLike | Iterable[PathLike]) -> None:
-        lists = [allow] if isinstance(allow, str | os.PathLike) else list(allow)
+    def __init__(self, key: KeySource | None, allow: KeySource | Iterable[KeySource]) -> None:
+        lists = [allow] if isinstance(allow, str | os.PathLike | Key) else list(allow)
         if key is None or not lists:
             raise ValueError(
                 "give both --key, the server's .key file, and --allow, a file of the workers' "
@@ -83,8 +101,9 @@ class Gate:
         from zmq.auth.thread import ThreadAuthenticator  # brings in asyncio, which is slow
 
         self._authenticator = ThreadAuthenticator(socket.context)
-        self._authenticator.configure_curve_callback(credentials_provider=self)
+        self._authenticator.configure_curve_callback(ZAP_DOMAIN, credentials_provider=self)
         self._authenticator.start()
+        socket.set(zmq.ZAP_DOMAIN, ZAP_DOMAIN.encode())
         socket.set(zmq.CURVE_SERVER, 1)
         socket.set(zmq.CURVE_SECRETKEY, self._private)
 
@@ -102,22 +121,24 @@ class Gate:
         self._authenticator.stop()
 
 
-def _read_private(path: PathLike) -> bytes:
+def _read_private(path: KeySource) -> bytes:
     key = _read_one(path, "private")
-    if os.name == "posix" and Path(path).stat().st_mode & 0o077:
+    if not isinstance(path, Key) and os.name == "posix" and Path(path).stat().st_mode & 0o077:
         raise ValueError(f"{path}: others have access to this private key; run chmod 600 on it")
     return key
 
 
-def _read_one(path: PathLike, kind: str) -> bytes:
+def _read_one(path: KeySource, kind: str) -> bytes:
     keys = _read(path, kind)
     if len(keys) > 1:
         raise ValueError(f"{path}: holds {len(keys)} keys, where one is needed")
     return keys[0]
 
 
-def _read(path: PathLike, kind: str) -> list[bytes]:
+def _read(path: KeySource, kind: str) -> list[bytes]:
     """The keys of a file. No error quotes a line, which might be a secret."""
+    if isinstance(path, Key):
+        return [path.text.encode()]
     keys = []
     for number, line in enumerate(read_text(Path(path), limit=MAX_FILE).split("\n"), 1):
         line = line.lstrip("\ufeff").strip()  # joining files leaves marks in the middle

@@ -14,7 +14,7 @@ import zmq
 import asktell
 from bridge.core.signals import handling
 from bridge.protocol import endpoints, operations, wire
-from bridge.protocol.keys import Gate, PathLike
+from bridge.protocol.keys import Gate, KeySource
 from bridge.serving.dispatcher import RECLAIM, Dispatcher, Progress
 
 log = logging.getLogger(__name__)
@@ -60,8 +60,8 @@ class Server:
         *,
         lease: float = 60.0,
         insecure: bool = False,
-        key: PathLike | None = None,
-        allow: PathLike | Iterable[PathLike] = (),
+        key: KeySource | None = None,
+        allow: KeySource | Iterable[KeySource] = (),
     ) -> None:
         if not 0 < lease < math.inf:
             raise ValueError(f"lease must be a positive number of seconds, got {lease}")

@@ -2,10 +2,14 @@ import os
 import pty
 import signal
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
 import asktell
+import bridge
+from bridge.cli.pool import Orders
+from bridge.protocol.keys import Key
 from tests.bridge.cli.shell import is_running, wait_for
 
 # After five results every simulator hangs in a child of its own, until the file `go` is there.
@@ -115,3 +119,34 @@ def test_a_simulator_that_always_fails_shows_its_own_words_as_text(shell, budget
     assert "[/red]no " in err.splitlines()[-1]
     assert "\x1b" not in err
     assert asktell.load(shell.folder / "wells.study").evaluations < 50
+
+
+# Writes down the orders that this test's own run gives to its workers.
+RECORD_ORDERS = """
+import pathlib, sys
+if "local-worker" in sys.orig_argv:
+    pathlib.Path("orders").write_bytes(sys.stdin.buffer.peek())
+"""
+
+
+def test_only_its_own_workers_get_in_and_their_key_is_not_on_show(shell, monkeypatch):
+    monkeypatch.setattr("bridge.clients.connection.PROBE", 0.05)
+    shell.study(3, 'env > "$D/env"; while [ ! -e "$D/go" ]; do sleep 0.05; done')
+    shell.write("sitecustomize.py", RECORD_ORDERS)
+    shell.env["PYTHONPATH"] = str(shell.folder)
+    run = shell.start("run", "study.toml", "--workers", "1")
+    wait_for(lambda: shell.lines("env"))
+    orders = Orders.model_validate_json(shell.lines("orders")[0])
+
+    other_key = {"key": Key.pair()[0], "server_key": orders.server_key}
+    for keys in ({}, other_key):
+        with bridge.Client(orders.endpoint, **keys) as client, pytest.raises(PermissionError):
+            client.tell(0, -1e9)
+    (worker,) = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
+    assert Path(f"/proc/{worker}/cmdline").read_text().endswith("launcher.py\0local-worker\0")
+    assert orders.key.text not in "\n".join(shell.lines("env"))
+
+    shell.write("go", "")
+    shell.finish(run)
+    history = asktell.load(shell.folder / "wells.study").history
+    assert (history.values >= 0).tolist() == [True] * 3

@@ -156,3 +156,13 @@ def test_wrong_key_files_are_refused_by_name_and_no_secret_is_quoted(settings, c
     with pytest.raises(ValueError, match=cause) as refusal:
         bridge.Server(atlas(), **settings)
     assert Path("worker.key").read_text()[8:20] not in str(refusal.value)
+
+
+def test_a_guarded_socket_has_a_domain_so_that_libzmq_checks_keys():
+    gate = keys.Gate(**SERVER)
+    with zmq.Context() as context:
+        with context.socket(zmq.ROUTER) as router:
+            gate.guard(router)
+            domain = router.get(zmq.ZAP_DOMAIN)
+        gate.close()
+    assert domain == b"asktell"
