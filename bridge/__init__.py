@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from asktell import Outcome
     from bridge.clients.client import Client
     from bridge.clients.worker import Worker, work
-    from bridge.outcome import Outcome
     from bridge.protocol.wire import ProtocolError
     from bridge.serving.server import Server, StudyAborted
 
@@ -14,13 +14,13 @@ __all__ = ["Client", "Outcome", "ProtocolError", "Server", "StudyAborted", "Work
 
 # Imported on first use, so that a worker starts without loading the optimisers.
 _HOMES = {
-    "Client": "clients.client",
-    "Outcome": "outcome",
-    "ProtocolError": "protocol.wire",
-    "Server": "serving.server",
-    "StudyAborted": "serving.server",
-    "Worker": "clients.worker",
-    "work": "clients.worker",
+    "Client": "bridge.clients.client",
+    "Outcome": "asktell",
+    "ProtocolError": "bridge.protocol.wire",
+    "Server": "bridge.serving.server",
+    "StudyAborted": "bridge.serving.server",
+    "Worker": "bridge.clients.worker",
+    "work": "bridge.clients.worker",
 }
 
 if not TYPE_CHECKING:
@@ -28,4 +28,4 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return getattr(import_module(_HOMES[name]), name)

@@ -1,1 +1,11 @@
-"""The plain data that every layer shares: arrays, records, the space, costs and results."""
+"""The plain data that every layer shares: arrays, records, the space, costs and results.
+
+The names here are all that the bridge may use of it. Its workers do, so none may load NumPy.
+"""
+
+from asktell.core.info import plain_info
+from asktell.core.numbers import whole
+from asktell.core.outcome import Outcome, outcome_of, why_failed
+from asktell.core.spelling import suggest
+
+__all__ = ["Outcome", "outcome_of", "plain_info", "suggest", "whole", "why_failed"]

@@ -7,9 +7,12 @@ pyplot or matplotlib's settings.
 from matplotlib.figure import Figure
 
 from asktell.display.readable import Readable
-from asktell.plots.digest import Digest
-from asktell.plots.maps import draw_evaluations
-from asktell.plots.timelines import draw_progress, draw_workers
+
+# Not public, but the bridge's report draws all the figures from one digest.
+from asktell.plots.digest import Digest as Digest
+from asktell.plots.maps import draw_evaluations as draw_evaluations
+from asktell.plots.timelines import draw_progress as draw_progress
+from asktell.plots.timelines import draw_workers as draw_workers
 
 __all__ = ["evaluations", "progress", "workers"]
 

@@ -15,17 +15,17 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from asktell.core.arrays import Floats
+from asktell.core.info import as_text
+from asktell.core.outcome import Outcome, outcome_of, why_failed
 from asktell.core.results import Note
 from asktell.core.space import SpaceLike
 from asktell.optimizer import Optimizer
 from asktell.registry import create
 from asktell.running.executors import RECOUNT_SECONDS, Pool
 from asktell.study import inputs
+from asktell.study.watchdog import Watchdog
 
-HOPELESS = 20
-"""So many exceptions with no success mean a mistake in the function, not a hard region."""
-
-Objective = Callable[[Floats], float | tuple[float | None, ArrayLike | None] | None]
+Objective = Callable[[Floats], float | tuple[float | None, ArrayLike | None] | Outcome | None]
 Show = Callable[[int | None], None]
 """Shows progress, given the number of workers."""
 
@@ -43,10 +43,10 @@ def optimize(
 ) -> Optimizer:
     """Spend `budget` evaluations of `f(x)`, and return the optimiser.
 
-    `f` returns a value, or the tuple `(value, constraints)`, whose constraints are met at or
-    below 0. An exception from `f` is a failed evaluation. If the first 20 evaluations all raise,
-    or all of a smaller budget, the last exception is raised. Other arguments, such as `seed` and
-    `store`, are `Optimizer`'s.
+    `f` returns a value, an `Outcome`, or the tuple `(value, constraints)`, whose constraints are
+    met at or below 0. An exception from `f` is a failed evaluation. If the first 20 evaluations
+    all raise, or all of a smaller budget, the last exception is raised; an Outcome's `error` counts
+    as a RuntimeError. Other arguments, such as `seed` and `store`, are `Optimizer`'s.
 
     Args:
         executor: Where to run `f`: an executor or a Dask client; in this thread if None.
@@ -83,35 +83,39 @@ def _display(optimizer: Optimizer, stack: ExitStack) -> Show:
 class _Teller:
     def __init__(self, optimizer: Optimizer) -> None:
         self._optimizer = optimizer
-        self._exceptions = 0
+        self._watchdog = Watchdog.for_function(optimizer.evaluations, optimizer.failures)
 
     def tell(self, id_: int, call: Callable[..., Any], *arguments: Any) -> None:
-        optimizer = self._optimizer
+        """Record what `call` returns or raises, and give up on a function that never works."""
         try:
-            result = call(*arguments)
+            returned = call(*arguments)
         except (BrokenExecutor, CancelledError) as error:  # no fault of the point: it stays pending
             error.add_note("asktell stopped. With store=, the same call resumes from here.")
             raise
         except Exception as error:
-            optimizer.tell(id_, None, notes=[Note(error=f"{type(error).__name__}: {error}")])
-            self._exceptions += 1
-            enough = self._exceptions >= HOPELESS or optimizer.done
-            if enough and optimizer.failures == optimizer.evaluations:
-                error.add_note(f"asktell stopped: all {optimizer.failures} evaluations failed.")
+            self.record(id_, Outcome(error=as_text(error)))
+            if self._is_hopeless():
+                error.add_note(
+                    f"asktell stopped: all {self._optimizer.failures} evaluations failed."
+                )
                 raise
         else:
-            self._record(id_, result)
+            if self.record(id_, returned).error is not None and self._is_hopeless():
+                raise RuntimeError(self._watchdog.verdict)
 
-    def _record(self, id_: int, result: Any) -> None:
-        try:
-            if isinstance(result, tuple) and len(result) == 2:
-                self._optimizer.tell(id_, result[0], [result[1]])
-            else:
-                self._optimizer.tell(id_, result)
-        except ValueError as error:
-            if type(error) is ValueError:  # a StoreError is no fault of f
-                error.add_note(f"f must return a value or (value, constraints), got {result!r:.80}")
-            raise
+    def record(self, id_: int, returned: Any) -> Outcome:
+        outcome = outcome_of(returned)
+        value, error, info = outcome.value, outcome.error, outcome.info
+        constraints = None if outcome.constraints is None else [list(outcome.constraints)]
+        notes = None if error is None and info is None else [Note(error, info)]
+        self._optimizer.tell(id_, [value], constraints, notes=notes)
+        # A bare None or NaN is how a working function marks a bad region, so it does not count.
+        if error is not None or why_failed(value, outcome.constraints) is None:
+            self._watchdog.record(error)
+        return outcome
+
+    def _is_hopeless(self) -> bool:
+        return self._watchdog.alarmed or (self._watchdog.only_failures and self._optimizer.done)
 
 
 def _one_by_one(optimizer: Optimizer, f: Objective, show: Show) -> None:
@@ -143,4 +147,4 @@ def _keep_full(optimizer: Optimizer, f: Objective, pool: Pool, show: Show) -> No
         for future, id_ in running.items():  # on Ctrl-C or an error, keep what has finished
             if future.done() and not future.cancelled() and future.exception() is None:
                 with suppress(ValueError):
-                    teller.tell(id_, future.result)
+                    teller.record(id_, future.result())

@@ -14,7 +14,8 @@ def algorithms(
     ] = None,
 ) -> None:
     """List the algorithms, or describe one."""
-    from asktell.registry import ALGORITHMS, look_up
+    from asktell import ALGORITHMS
+    from asktell.registry import look_up
     from bridge.cli.tables import print_table
 
     if name is None:

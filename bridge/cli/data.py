@@ -59,7 +59,7 @@ def ask(
     wait: Wait = WAIT_SECONDS,
 ) -> None:
     """Write new candidates as CSV, to be filled in and given to `tell`."""
-    from asktell.display.printing import counted
+    from asktell.display import counted
     from bridge.cli.stores import Target
     from bridge.sheets import writing
 
@@ -93,7 +93,7 @@ def tell(
     wait: Wait = WAIT_SECONDS,
 ) -> None:
     """Give results for candidates from `ask`. Rows with no value stay pending."""
-    from asktell.display.printing import counted
+    from asktell.display import counted
     from bridge.cli.stores import Target
     from bridge.sheets.reading import Layout, Results
     from bridge.studies.sources import require_constraints
@@ -136,7 +136,7 @@ def import_(
     wait: Wait = WAIT_SECONDS,
 ) -> None:
     """Add earlier runs from a CSV file or another study. They use no budget."""
-    from asktell.display.printing import counted
+    from asktell.display import counted
     from bridge.cli.stores import Target
     from bridge.sheets.reading import Layout
     from bridge.studies.sources import read_earlier, require_constraints

@@ -12,10 +12,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from asktell import Note, Optimizer
-from asktell.display.printing import html_table, no_optima, optima_html, parameter_cells, summary
-from asktell.plots.digest import Digest
-from asktell.plots.maps import draw_evaluations
-from asktell.plots.timelines import draw_progress, draw_workers
+from asktell.display import html_table, no_optima, optima_html, parameter_cells, summary
+from asktell.plots import Digest, draw_evaluations, draw_progress, draw_workers
 from bridge.core.untrusted import printable
 
 MOST_OPTIMA, MOST_MESSAGES, MOST_WORKERS = 200, 20, 50

@@ -39,7 +39,7 @@ def load_copy(store: Path) -> "Optimizer":
 
 def optima_for_export(optimizer: "Optimizer", within: float | None) -> "list[Optimum]":
     """The optima; if there are none, standard error says why."""
-    from asktell.display.printing import no_optima
+    from asktell.display import no_optima
 
     if optimizer.best:
         return optimizer.optima(within)
@@ -57,7 +57,7 @@ def last_error(optimizer: "Optimizer") -> str | None:
 
 def status(store: Store, as_json: AsJson = False) -> None:
     """Show how far a study has come."""
-    from asktell.display.feasibility import why_no_optima
+    from asktell.display import why_no_optima
     from bridge.cli.tables import print_table
 
     optimizer = load_copy(store)

@@ -11,7 +11,7 @@ from pathlib import Path
 import typer
 
 from asktell import Optimizer
-from asktell.display.printing import MOST_ROWS
+from asktell.display import MOST_ROWS
 from asktell.running.progress import Display
 from bridge.cli.pool import Pool
 from bridge.cli.results import last_error

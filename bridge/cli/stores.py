@@ -5,9 +5,8 @@ import time
 from pathlib import Path
 
 import asktell
-from asktell.core.space import Space
-from asktell.store.errors import StoreLocked
-from asktell.store.reader import read_definition
+from asktell.store import StoreLocked, read_definition
+from asktell.study import Space
 from bridge.cli.text import say
 from bridge.studies.definition import read_study
 

@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from asktell import Optimizer, Optimum
-from asktell.display.printing import no_optima, optima_rows
+from asktell.display import no_optima, optima_rows
 from bridge.core.untrusted import terminal_line
 
 UNLIMITED = 100_000  # columns: a file or a pipe gets each row on one line

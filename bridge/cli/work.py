@@ -9,7 +9,7 @@ import typer
 from bridge.cli.text import complain, say
 
 if TYPE_CHECKING:
-    from bridge.outcome import Evaluator
+    from bridge.clients.worker import Evaluator
     from bridge.simulator import Simulator
     from bridge.studies.definition import Study
 

@@ -1,9 +1,8 @@
 """A remote study, asked and told like a local optimiser."""
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from asktell import Batch, Integer, Note, Optimum, Real
-from asktell.core.space import Space
-from asktell.study import inputs
+from asktell.study import Space, distance, told_ids, told_notes, told_numbers, whole_number
 from bridge.clients.connection import Connection
 from bridge.clients.tenant import PARTING, Tenant
 from bridge.protocol import wire
@@ -20,6 +18,7 @@ from bridge.protocol.keys import Credentials, PathLike
 from bridge.protocol.wire import Message, ProtocolError
 
 LAST_WORD = 30.0  # seconds to wait for a finished study's optima, which a large one takes to list
+ENVELOPE = 4096  # bytes of a request to leave for its other fields
 
 
 class Client:
@@ -69,7 +68,7 @@ class Client:
 
     def ask(self, n: int | None = None) -> Batch:
         """At most `n` candidates, or one. An empty batch comes after a pause, so no loop spins."""
-        n = 1 if n is None else min(inputs.whole_number("n", n, 0), wire.MAX_BATCH)
+        n = 1 if n is None else min(whole_number("n", n, 0), wire.MAX_BATCH)
         space = self._space
         candidates: list[Message] = []
         if n and not self._tenant.done and not (candidates := self._tenant.ask(n)):
@@ -88,19 +87,19 @@ class Client:
     ) -> None:
         """Give `values` (k,) and `constraints` (k, m) for `ids` (k,), and wait until they are kept.
 
-        None or NaN is a failed evaluation. If an id has a result already, that one stands.
+        None, NaN or a note with an `error` is a failed evaluation. If an id has a result already,
+        that one stands.
         """
-        results = _results(ids, values, constraints, notes)
-        if not self._tenant.done:
-            for start in range(0, len(results), wire.MAX_BATCH):
-                self._tenant.tell(results[start : start + wire.MAX_BATCH])
-        elif results:  # others finished the study meanwhile, and the server may have left
-            with suppress(TimeoutError):
-                self._tenant.connection.request("tell", PARTING, results=results)
+        for results in _requests(_results(ids, values, constraints, notes)):
+            if not self._tenant.done:
+                self._tenant.tell(results)
+            else:  # others finished the study meanwhile, and the server may have left
+                with suppress(TimeoutError):
+                    self._tenant.connection.request("tell", PARTING, results=results)
 
     def optima(self, within: float | None = None) -> list[Optimum]:
         """One entry a basin, best first; `within` keeps those that close in value to the best."""
-        reach = None if within is None else inputs.distance("within", within)
+        reach = None if within is None else distance("within", within)
         reply = self._final.get("optima") or self._tenant.request("optima", within=reach)
         found = reply["optima"]
         return [
@@ -140,40 +139,34 @@ class Client:
         )
 
 
-def _results(
-    ids: Any, values: Any, constraints: Any, notes: Sequence[Note | None] | None
-) -> list[Message]:
-    columns = {"id": _flat("ids", ids), "value": _flat("values", values)}
-    if constraints is not None:
-        limits = _rows("constraints", constraints)
-        is_one_row = len(columns["id"]) == 1 and all(np.isscalar(each) for each in limits)
-        columns["constraints"] = [limits] if is_one_row else limits
-    if notes is not None:
-        listed = [notes] if isinstance(notes, Note) else notes
-        fields = [asdict(note or Note()) for note in listed]
-        columns["info"] = [each["info"] and wire.plain_info(each["info"]) for each in fields]
-        columns |= {name: [each[name] for each in fields] for name in ("error", "seconds")}
-    for name, column in columns.items():
-        if len(column) != len(columns["id"]):
-            raise ValueError(f'got {len(columns["id"])} ids but {len(column)} of "{name}"')
-    results = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-    try:
-        wire.encode({"results": results})
-    except (TypeError, OverflowError) as error:
-        raise ValueError(f"ids, values and constraints must be real numbers: {error}") from None
+def _results(ids: Any, values: Any, constraints: Any, notes: Any) -> list[Message]:
+    """The wire's results, after the check that an optimiser makes of the same arguments."""
+    ids = told_ids(ids, whole_floats=True).tolist()
+    notes = told_notes(notes, len(ids))
+    values, _ = told_numbers(values, None, len(ids), "ids")
+    values[[bool(note and note.error) for note in notes]] = np.nan  # as the server will take it
+    _, table = told_numbers(values, constraints, len(ids), "ids")
+    results = []
+    for id_, value, row, note in zip(ids, values.tolist(), table.tolist(), notes, strict=True):
+        result = {"id": id_, "value": value, "constraints": row}
+        if note is not None:
+            result["error"] = note.error and wire.clip_error(note.error)
+            result["info"] = note.info and wire.fitted_info(note.info)
+            result["seconds"] = None if (note.seconds or 0.0) < 0 else note.seconds
+        results.append(result)
     return results
 
 
-def _flat(name: str, column: Any) -> list[Any]:
-    """As `_rows`, where a row may be an array of one number."""
-    rows = _rows(name, column)
-    return [row[0] if isinstance(row, list) and len(row) == 1 else row for row in rows]
-
-
-def _rows(name: str, column: Any) -> list[Any]:
-    """A number, array or iterable as a list that msgpack can hold."""
-    if isinstance(column, Mapping | set | frozenset) and name != "ids":
-        raise ValueError(f"{name} must be numbers in order, got a {type(column).__name__}")
-    if isinstance(column, Iterable) and not hasattr(column, "__array__"):
-        return [np.asarray(row).tolist() for row in column]
-    return list(np.atleast_1d(column).tolist())
+def _requests(results: list[Message]) -> Iterator[list[Message]]:
+    """The results in as few parts as the limits on a request allow."""
+    part: list[Message] = []
+    size = 0
+    for result in results:
+        more = len(wire.encode(result))
+        if part and (len(part) == wire.MAX_BATCH or size + more > wire.MAX_MESSAGE - ENVELOPE):
+            yield part
+            part, size = [], 0
+        part.append(result)
+        size += more
+    if part:
+        yield part

@@ -9,15 +9,18 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
+from asktell.core import Outcome, outcome_of, why_failed
 from bridge.clients.spool import Finished, Spool
 from bridge.clients.tenant import PARTING, Tenant
 from bridge.core.signals import handling
-from bridge.outcome import Evaluator, Outcome
 from bridge.protocol import endpoints, wire
-from bridge.protocol.keys import Credentials, PathLike
+from bridge.protocol.keys import Credentials, KeySource, PathLike
 from bridge.protocol.wire import Message, ProtocolError
 
 log = logging.getLogger(__name__)
+
+Evaluator = Callable[[int, dict[str, float | int]], Outcome]
+"""Evaluates one candidate, given its id and its parameters by name."""
 
 # A batch queue signals a job's processes one by one. If the simulator is first, its death must not
 # be told as the point's failure, so a failure waits this many seconds for the worker's own signal.
@@ -42,8 +45,8 @@ class Worker:
         name: str | None = None,
         timeout: float | None = None,
         spool: PathLike | None = None,
-        key: PathLike | None = None,
-        server_key: PathLike | None = None,
+        key: KeySource | None = None,
+        server_key: KeySource | None = None,
     ) -> None:
         endpoints.check_connect(endpoint)
         self._endpoint = endpoint
@@ -103,7 +106,7 @@ class Worker:
     def _evaluate(self, id_: int, params: dict[str, float | int]) -> Message:
         started = time.perf_counter()
         try:
-            result = _fields(self._evaluator(id_, params))
+            result = _fields(outcome_of(self._evaluator(id_, params)))
         except Exception as error:
             result = {"error": wire.clip_error(_explain(error))}
         seconds = time.perf_counter() - started
@@ -119,12 +122,13 @@ def work(
     name: str | None = None,
     timeout: float | None = None,
     spool: PathLike | None = None,
-    key: PathLike | None = None,
-    server_key: PathLike | None = None,
+    key: KeySource | None = None,
+    server_key: KeySource | None = None,
 ) -> int:
     """Run a Worker around `f(x)`, where x is an array; return the number of evaluations made.
 
-    `f` returns a number or an Outcome. None, NaN or an exception is a failed evaluation.
+    `f` returns what it would to `asktell.optimize`: a number, `(value, constraints)` or an Outcome.
+    None, NaN or an exception is a failed evaluation.
     """
     return Worker(
         endpoint,
@@ -147,7 +151,7 @@ def function_evaluator(f: Callable[[Any], Any]) -> Evaluator:
             if isinstance(request, _Terminated):
                 raise
             return Outcome(error=f"the function called sys.exit({request.code!r})")
-        return answer if isinstance(answer, Outcome) else Outcome(answer)
+        return outcome_of(answer)
 
     return evaluate
 
@@ -184,34 +188,23 @@ def _deliver_left(tenant: Tenant, spool: Spool, left: Iterable[Finished]) -> Non
 
 
 def _fields(outcome: Outcome) -> Message:
-    fields: Message = {}
-    if outcome.error is not None or outcome.value is None:
-        fields["error"] = wire.clip_error(outcome.error or "the evaluation returned no value")
+    fields: Message
+    if error := outcome.error or why_failed(outcome.value, outcome.constraints):
+        fields = {"error": wire.clip_error(error)}
     else:
-        fields["value"] = _number(outcome.value)
+        fields = {"value": outcome.value}
         if outcome.constraints is not None:
-            fields["constraints"] = [_number(each) for each in outcome.constraints]
+            fields["constraints"] = list(outcome.constraints)
     if outcome.info is not None:
-        try:
-            fields["info"] = wire.plain_info(outcome.info)
-        except ValueError as error:  # never worth losing the value for
-            log.warning("A result's info was left out: it %s.", error)
+        fields["info"] = wire.fitted_info(outcome.info)
     return fields
-
-
-def _number(value: Any) -> float:
-    if getattr(value, "size", None) == 1:
-        value = value.item()
-    is_array = getattr(value, "ndim", 0) > 0
-    if is_array or isinstance(value, bool) or not hasattr(value, "__float__"):
-        raise TypeError(f"the evaluation must return one number, got {value!r:.80}")
-    return float(value)
 
 
 def _explain(error: Exception) -> str:
     """The exception first, for tables that show one line, then where the user's code raised it."""
+    ours = (__file__, outcome_of.__code__.co_filename)
     frames = [
-        each for each in traceback.extract_tb(error.__traceback__) if each.filename != __file__
+        each for each in traceback.extract_tb(error.__traceback__) if each.filename not in ours
     ]
     lines = traceback.format_exception_only(error) + traceback.format_list(frames)
     return "".join(lines).rstrip()

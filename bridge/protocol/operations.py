@@ -1,18 +1,13 @@
 """The requests of wire protocol 1, read as leniently as other languages need and no more."""
 
-import math
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
+from asktell.core import whole, why_failed
 from bridge.core.untrusted import printable
 from bridge.protocol import wire
 from bridge.protocol.wire import ProtocolError
-
-
-def _whole(value: object) -> object:
-    """MATLAB and R have no integers to speak of."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _listed(value: object) -> object:
@@ -33,7 +28,8 @@ def _error(value: object) -> object:
     return wire.clip_error(value) if isinstance(value, str | bytes) else value
 
 
-Whole = Annotated[int, Field(strict=True, ge=0), BeforeValidator(_whole)]
+# MATLAB and R have no integers to speak of.
+Whole = Annotated[int, Field(strict=True, ge=0), BeforeValidator(whole)]
 Id = Annotated[Whole, Field(le=wire.MAX_ID)]
 Ids = Annotated[
     list[Id], Field(max_length=wire.MAX_BATCH, fail_fast=True), BeforeValidator(_listed)
@@ -67,7 +63,7 @@ class Result(_Map):
     value: Number | None = None
     error: Annotated[str, BeforeValidator(_error)] | None = None
     constraints: Constraints | None = None
-    info: Annotated[dict[str, Any], BeforeValidator(wire.plain_info)] | None = None
+    info: Annotated[dict[str, Any], BeforeValidator(wire.strict_info)] | None = None
     seconds: Annotated[Number, Field(ge=0, allow_inf_nan=False)] | None = None
 
     @model_validator(mode="after")
@@ -75,10 +71,7 @@ class Result(_Map):
         if self.error is None:
             if "value" not in self.model_fields_set:
                 raise ValueError('needs a "value" or an "error"')
-            if self.value is None or not math.isfinite(self.value):
-                self.error = f"the value was {'null' if self.value is None else self.value}"
-            elif any(limit is None or math.isnan(limit) for limit in self.constraints or ()):
-                self.error = "a constraint was not a number"
+            self.error = why_failed(self.value, self.constraints)
         if self.error is not None:
             self.value = self.constraints = None
         return self

@@ -2,13 +2,18 @@
 
 import codecs
 import json
+import logging
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import accumulate
 from typing import Any, Literal
 
 import msgpack
 
 from bridge.core.untrusted import printable
+
+log = logging.getLogger(__name__)
 
 PROTOCOL = 1
 MAX_MESSAGE = 4 * 2**20  # bytes in a request's body
@@ -76,8 +81,33 @@ def clip_error(text: str | bytes) -> str:
     return text[:head] + gap + text[head + len(gap) - MAX_ERROR :]
 
 
-def plain_info(info: object) -> dict[str, Any]:
-    """A result's `info` as strict JSON can hold it, or a ValueError."""
+def fitted_info(info: Mapping[Any, Any]) -> dict[str, Any]:
+    """The entries of a sender's `info` that a server will take, the smallest first to get room.
+
+    The rest are left out with a warning, since they are never worth losing the value for.
+    """
+    with suppress(ValueError):
+        return strict_info(info)
+    entries: dict[Any, dict[str, Any]] = {}
+    for key, value in info.items():
+        with suppress(ValueError):
+            entries[key] = strict_info({key: value})
+    # An entry's braces take as many bytes as the comma and blank that will follow it.
+    sizes = {key: len(json.dumps(entry)) for key, entry in entries.items()}
+    smallest = sorted(sizes, key=sizes.__getitem__)
+    totals = accumulate(sizes[key] for key in smallest)
+    kept = {key for key, total in zip(smallest, totals, strict=True) if total <= MAX_INFO}
+    log.warning(
+        "Left out of a result's info, which holds %d bytes as JSON and %d levels: %.200s",
+        MAX_INFO,
+        MAX_DEPTH,
+        printable(", ".join(str(key) for key in info if key not in kept)),
+    )
+    return {name: item for key in entries if key in kept for name, item in entries[key].items()}
+
+
+def strict_info(info: object) -> dict[str, Any]:
+    """A result's `info` as strict JSON within the limits, or a ValueError."""
     if not isinstance(info, Mapping):
         raise ValueError(f"must be a map, got {type(info).__name__}")
     plain: dict[str, Any] = _plain(info, MAX_DEPTH, iter(range(MAX_INFO // 2)))
@@ -108,6 +138,4 @@ def _plain(item: object, levels: int, room: Iterator[int]) -> Any:
             }
         case list() | tuple():
             return [_plain(value, levels - 1, room) for value in item]
-    if hasattr(item, "tolist") and type(plain := item.tolist()) is not type(item):  # NumPy
-        return _plain(plain, levels, room)
     raise ValueError(f"cannot hold a {type(item).__name__}")

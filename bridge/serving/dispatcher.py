@@ -4,13 +4,13 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import asktell
-from asktell.display.feasibility import why_no_optima
+from asktell.display import why_no_optima
+from asktell.study import Watchdog
 from bridge.protocol import operations
 from bridge.protocol.operations import Result
 from bridge.protocol.wire import PROTOCOL, Message, ProtocolError
 from bridge.serving.leases import MAX_TRIES, Leases
 from bridge.serving.tickets import Tickets
-from bridge.serving.watchdog import Watchdog
 
 RECLAIM = 5.0  # seconds after a restart for running workers to reconnect and renew
 PRESENCE = 5.0  # seconds for which a silent worker with no lease still counts as present
@@ -42,7 +42,7 @@ class Dispatcher:
     ) -> None:
         self._optimizer = optimizer
         self._leases = Leases(lease)
-        self._watchdog = Watchdog(optimizer.budget)
+        self._watchdog = Watchdog.for_simulator(optimizer.budget)
         self._tickets = Tickets()
         self._last_seen: dict[str, float] = {}
         self._reclaimed_at = now + reclaim

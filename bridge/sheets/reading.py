@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from asktell import Note, Optimizer
-from asktell.core.space import Space
-from asktell.study.earlier import Earlier, assumed, left_out
+from asktell.study import Earlier, Space, assumed, left_out
 from bridge.core.untrusted import printable
 from bridge.sheets.headings import RECORDS, Headings
 from bridge.sheets.numbers import FAILED, Numbers, is_failure

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Mapping
 from numbers import Integral
 
+from asktell.core import suggest
+
 Params = Mapping[str, float | int]
 
 
@@ -35,7 +37,7 @@ class Placeholders:
             if name not in self._names:
                 raise ValueError(
                     f"command: {{{name}}} is not a parameter (write {{{{{name}}}}} for plain "
-                    f"braces); {self._suggest(name)}"
+                    f"braces); {suggest(name, self._names)}"
                 )
         return set(used)
 
@@ -47,7 +49,7 @@ class Placeholders:
                 line = text.count("\n", 0, match.start()) + 1
                 raise ValueError(
                     f'template "{file}", line {line}: {match[0]} is not a parameter; '
-                    + self._suggest(match[1])
+                    + suggest(match[1], self._names)
                 )
             used.add(match[1])
         if not used:
@@ -62,10 +64,3 @@ class Placeholders:
 
     def fill_template(self, text: str, values: Mapping[str, str]) -> str:
         return self._in_template.sub(lambda match: values[match[1]], text)
-
-    def _suggest(self, word: str) -> str:
-        from asktell.core.spelling import (
-            suggest,  # only here: a worker starts faster without asktell
-        )
-
-        return suggest(word, self._names)

@@ -4,8 +4,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from asktell import Outcome
 from bridge.core.decoding import read_text
-from bridge.outcome import Outcome
 from bridge.simulator import dakota
 from bridge.simulator.output import OVERLAP, STDOUT, Result, Stream
 from bridge.simulator.spec import SimulatorSpec

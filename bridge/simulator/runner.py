@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from bridge.outcome import Outcome
+from asktell import Outcome
 from bridge.simulator import dakota, process
 from bridge.simulator.failures import Failure
 from bridge.simulator.inputs import Inputs

@@ -10,10 +10,9 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 import asktell
-from asktell.core.space import Space
-from asktell.core.spelling import suggest
+from asktell.core import suggest, whole
 from asktell.registry import look_up
-from asktell.study.earlier import Earlier
+from asktell.study import Earlier, Space
 from bridge.core.decoding import read_text, require_utf8
 from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec
@@ -28,11 +27,7 @@ class StudyError(ValueError):
     """A study.toml that cannot be used. The message names the file and the cause."""
 
 
-def _whole(value: object) -> object:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-_Count = Annotated[int, BeforeValidator(_whole), Field(lt=2**63)]  # so that 1e4 is a budget
+_Count = Annotated[int, BeforeValidator(whole), Field(lt=2**63)]  # so that 1e4 is a budget
 
 
 class _Table(BaseModel):

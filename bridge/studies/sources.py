@@ -3,11 +3,10 @@
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 import asktell
-from asktell.core.arrays import Floats
-from asktell.core.space import Space
-from asktell.study.earlier import Earlier, from_study
+from asktell.study import Earlier, Space, from_study
 from bridge.sheets.reading import Layout, Results
 
 
@@ -35,7 +34,9 @@ def read_earlier(path: Path, space: Space, layout: Layout) -> Earlier:
     return earlier
 
 
-def require_constraints(source: object, values: Floats, constraints: Floats, count: int) -> None:
+def require_constraints(
+    source: object, values: NDArray[np.float64], constraints: NDArray[np.float64], count: int
+) -> None:
     """Refuse results that lack the study's `count` constraints, and so would pass as feasible."""
     if count and constraints.shape[1] != count and not np.isnan(values).all():
         raise ValueError(

@@ -132,12 +132,10 @@ def test_feasible_beats_infeasible_and_the_count_of_constraints_is_fixed(asked):
     assert asked.failures == 1
 
 
-def test_notes_are_kept_and_one_that_cannot_be_is_refused(asked):
+def test_notes_are_kept(asked):
     note = Note(error="boom", info={"k": [1]}, worker="w", seconds=2.0)
-    asked.tell(0, None, notes=[note])
-    with pytest.raises(ValueError, match="note for id 1 cannot be stored"):
-        asked.tell(1, 1.0, notes=[Note(info={"k": object()})])
-    assert (asked.history.notes, asked.pending) == ({0: note}, (1, 2))
+    asked.tell([0, 1], [None, 1.0], notes=[note, Note()])
+    assert (asked.history.notes, asked.pending) == ({0: note}, (2,))
 
 
 def test_added_points_are_checked_and_taken_once(asked):

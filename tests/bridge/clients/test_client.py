@@ -5,6 +5,7 @@ import pytest
 
 import asktell
 import bridge
+from tests.asktell.results import GIVEN_INFO, KEPT_INFO, MASKED
 from tests.bridge.wire_helpers import atlas, bare_socket, call, serving, sphere, wait_until
 
 
@@ -66,6 +67,39 @@ def test_a_client_refuses_what_an_optimiser_refuses_and_keeps_notes():
                 client.tell(ids, values)
         assert client.evaluations == 0
         notes = [asktell.Note(info={"mesh": np.int64(3)}), asktell.Note(error="diverged")]
-        client.tell(ids, [1.0, None], notes=notes)
+        client.tell(ids.astype(float), [1.0, None], notes=notes)
     kept = optimizer.history.notes
     assert (kept[0].info, kept[1].error) == ({"mesh": 3}, "diverged")
+
+
+def test_whatever_is_masked_is_a_failure():
+    optimizer = atlas()
+    with serving(optimizer) as server, bridge.Client(server.endpoint) as client:
+        for gap in MASKED.values():
+            client.tell(client.ask(2).ids, [gap, 1.0], [[0, 0], [0, 0]])
+            client.tell(client.ask(2).ids, [1.0, 1.0], [[0, gap], [0, 0]])
+    np.testing.assert_equal(optimizer.history.values, [np.nan, 1] * 2 * len(MASKED))
+
+
+def test_a_note_never_costs_a_result(caplog):
+    optimizer = atlas()
+    notes = [
+        asktell.Note(info=GIVEN_INFO, seconds=np.float32(2)),
+        asktell.Note(info={"field": np.zeros(10**5), "steps": 3, "nan": np.nan}, seconds=-1),
+        *[asktell.Note(info={"log": "x" * 60_000}, seconds=np.nan)] * 98,  # more than one request
+    ]
+    with serving(optimizer) as server, bridge.Client(server.endpoint) as client:
+        client.tell(client.ask(100).ids, np.arange(100), notes=notes)
+    kept = optimizer.history.notes
+    assert optimizer.history.values.tolist() == list(range(100))
+    assert (kept[0].info, kept[0].seconds) == (KEPT_INFO, 2)
+    assert (kept[1].info, kept[99].info) == ({"steps": 3, "nan": None}, notes[99].info)
+    assert "field" in caplog.text
+
+
+def test_a_notes_error_fails_the_result_whatever_its_value():
+    optimizer = atlas()
+    with serving(optimizer) as server, bridge.Client(server.endpoint) as client:
+        notes = [asktell.Note("diverged"), None]
+        client.tell(client.ask(2).ids, [1e30, 1.0], [None, [0]], notes=notes)
+    np.testing.assert_equal(optimizer.history.values, [np.nan, 1])

@@ -1,3 +1,4 @@
+import subprocess
 import sys
 import threading
 import time
@@ -106,3 +107,20 @@ def test_a_worker_that_was_overtaken_leaves_though_the_server_has_gone():
             time.sleep(1)
         gone.set()
         assert worker.result() == 1
+
+
+def test_extra_outputs_past_the_limit_are_left_out_and_the_rest_are_kept():
+    info = {"a": "x" * 40_000, "b": "x" * 30_000, "field": np.zeros(10**5), "steps": 3}
+    optimizer = atlas(budget=1)
+    with serving(optimizer) as server:
+        bridge.work(server.endpoint, lambda x: Outcome(1.0, info=info))
+    assert (optimizer.best.value, list(optimizer.history.notes[0].info)) == (1, ["b", "steps"])
+
+
+def test_a_worker_around_a_command_does_without_numpy():
+    program = (
+        "import sys, asktell, bridge.cli, bridge.cli.pool\n"
+        "outcome = asktell.core.outcome_of(bridge.Outcome(1, None, (2,), {'a': {3}}))\n"
+        "print(outcome.info, 'numpy' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program]) == b"{'a': [3]} False\n"

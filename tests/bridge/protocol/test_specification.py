@@ -99,7 +99,7 @@ def test_each_limit_is_exactly_as_stated(limit):
 
 def test_a_huge_info_is_refused_before_it_is_read_to_the_end():
     with pytest.raises(wire.ProtocolError, match="the limit"):
-        wire.plain_info({"a": [*[0] * wire.MAX_INFO, object()]})
+        wire.strict_info({"a": [*[0] * wire.MAX_INFO, object()]})
 
 
 def test_a_hundred_levels_of_nesting_and_a_thousand_requests_at_once_are_answered_in_order():

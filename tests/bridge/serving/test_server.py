@@ -136,7 +136,7 @@ def test_a_client_tells_failures_and_constraints_and_hands_back_the_rest():
             ids = client.ask(4).ids
             client.tell(ids[0], 1.0, [-1, -2])
             client.tell(ids[1:3], [None, 0.5], [None, (0, 3)])
-            with pytest.raises(ValueError, match="2 ids but 1"):
+            with pytest.raises(ValueError, match="1 values for 2 ids"):
                 client.tell(ids[:2], [1.0])
         assert call(socket, op="ask")["candidates"][0]["id"] == ids[3]
     assert optimizer.history.feasible.tolist() == [True, False, False]

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from bridge.outcome import Outcome
+from asktell import Outcome
 from bridge.simulator import Simulator, SimulatorSpec
 
 PATTERNS = {

@@ -1,0 +1,73 @@
+"""What counts as a number in a user's results and points.
+
+A worker around a command uses this, so it loads NumPy only for a value that is an array already.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+MOST_LEVELS = 32
+"""More nesting than any array has: a list that holds itself."""
+
+
+def whole(value: object) -> object:
+    """A float such as 1e4 as an integer, and anything else as it is."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def builtin(item: Any) -> Any:
+    """An array or scalar of any library as Python's lists and numbers, with None where masked."""
+    if not hasattr(item, "__array__"):
+        return None if type(item).__name__ == "NAType" else item  # pandas.NA
+    import numpy as np
+
+    if isinstance(item, np.ma.MaskedArray):
+        return item.tolist()
+    try:
+        return np.asarray(item).tolist()
+    except (TypeError, RuntimeError):  # a tensor on a GPU, or one with a gradient
+        return item.tolist() if hasattr(item, "tolist") else item
+
+
+def floats(name: str, items: Any, dimensions: int) -> Any:
+    """A float, or nested lists of them, with NaN for whatever is None or masked.
+
+    Deeper than `dimensions`, a list or array of one number is that number.
+
+    Text, complex numbers and unordered collections are a ValueError. So is a boolean, as a rule a
+    comparison written for a difference, unless it is in a row of a table that has numbers too.
+    """
+    kinds: set[type] = set()
+
+    def unwrap(items: list[Any], level: int) -> Any:
+        return items[0] if level >= dimensions and len(items) == 1 else items
+
+    def convert(item: Any, level: int) -> Any:
+        if type(item) is list and set(map(type, item)) == {float}:
+            kinds.add(float)
+            return unwrap(item, level)
+        item = builtin(item)
+        if item is None:
+            return math.nan
+        if isinstance(item, bool):
+            if level < 2:
+                raise ValueError(f"{name} must be numbers, got a boolean")
+            kinds.add(bool)
+            return float(item)
+        if hasattr(item, "__float__"):
+            kinds.add(float)
+            return float(item)
+        if isinstance(item, Mapping | set | frozenset):
+            raise ValueError(f"{name} must be numbers in order, got a {type(item).__name__}")
+        if isinstance(item, str | bytes) or not isinstance(item, Iterable) or level > MOST_LEVELS:
+            raise ValueError(f"{name} must be numbers, got {item!r:.80}")
+        return unwrap([convert(each, level + 1) for each in item], level)
+
+    try:
+        converted = convert(items, 0)
+    except OverflowError:
+        raise ValueError(f"{name} holds a number too large for a float") from None
+    if kinds == {bool}:
+        raise ValueError(f"{name} must be numbers, got a boolean")
+    return converted
