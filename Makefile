@@ -8,7 +8,7 @@ export OMP_NUM_THREADS := 1
 # The examples start python3 for each evaluation, which is slow through a shim such as pyenv's.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint
+.PHONY: demo test lint lowest
 
 demo: .venv/installed
 	$(BIN)/asktell run examples/coating/study.toml
@@ -21,6 +21,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+# Installs the lowest versions that pyproject.toml allows into a scratch venv, and tries them.
+lowest:
+	$(PYTHON) tests/lowest/check.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
