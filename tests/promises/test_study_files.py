@@ -1,0 +1,143 @@
+"""A study file that a release wrote opens whole, lists its optima and goes on."""
+
+import json
+import runpy
+import shutil
+import sqlite3
+import warnings
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import asktell
+from bridge.cli import app
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+WRITER = runpy.run_path(str(FIXTURES / "format-1/write.py"))
+EXPECTED = {
+    name: facts
+    for file in sorted(FIXTURES.rglob("expected*.json"))
+    for name, facts in json.loads(file.read_text()).items()
+}
+ARGUMENTS = {
+    "atlas-finished": {"space": [(0.25, 10)] * 2, "seed": 1, "maximize": True},
+    "atlas-mixed": {"space": WRITER["MIXED"], "seed": 3},
+    "atlas-pending": {"seed": 2, "interest": 0.5},
+    **{name: {"algorithm": name, "seed": 5, **rest} for name, rest in WRITER["PAPERS"].items()},
+    "format-1": {
+        "algorithm": "delg",
+        "space": {
+            "gain": (-6, 6),
+            "c1": asktell.Real(1e-9, 1e-7, log=True),
+            "turns": asktell.Integer(1, 9),
+        },
+        "seed": 7,
+        "maximize": True,
+        "population": 10,
+    },
+}
+"""What made each study, where it is not Atlas on the writer's `BOX`."""
+FUNCTIONS = WRITER["FUNCTIONS"] | {"format-1": lambda x: (-((x[:, 0] - 1) ** 2), x[:, 2:] - 6)}
+
+
+class Released:
+    """A copy of a fixture, and what its release read from it."""
+
+    def __init__(self, name, folder, snapshot):
+        (source,) = FIXTURES.rglob(f"{name}.study")
+        for file in source.parent.glob(f"{source.name}*"):  # a killed study has its log beside it
+            shutil.copyfile(file, folder / file.name)
+        self.path, self.expected = folder / source.name, EXPECTED[name]
+        self.arguments = {"algorithm": "atlas", "space": WRITER["BOX"], **ARGUMENTS[name]}
+        self.function = FUNCTIONS.get(name, WRITER["himmelblau"])
+        self.is_atlas = self.arguments["algorithm"] == "atlas"
+        if snapshot == "unreadable":
+            with closing(sqlite3.connect(self.path)) as connection, connection:
+                connection.execute("UPDATE snapshot SET state = x'c1c1c1'")
+
+    def resume(self):
+        arguments = dict(self.arguments)
+        return asktell.create(arguments.pop("algorithm"), store=self.path, **arguments)
+
+    def command(self, name, *flags):
+        result = CliRunner().invoke(app, [name, str(self.path), *flags, "--json"])
+        assert result.exit_code == 0, result.exception
+        return json.loads(result.stdout)
+
+    def check_whole(self, study):
+        expected, history = self.expected, study.history
+        assert (len(history), study.failures) == (expected["results"], expected["failures"])
+        assert (study.budget, list(study.pending)) == (expected["budget"], expected["pending"])
+        self.check_sums(history.x, history.values, history.constraints)
+        notes = {str(id_): vars(note) for id_, note in history.notes.items()}
+        assert notes.keys() == expected["notes"].keys()
+        assert all(notes[id_].items() >= note.items() for id_, note in expected["notes"].items())
+        self.check_optima([[*o.x, o.value, o.converged] for o in study.optima()])
+
+    def check_sums(self, *columns):
+        sums = [np.nansum(np.array(column, float)) for column in columns]
+        assert sums == pytest.approx(self.expected["sums"], rel=1e-12)
+
+    def check_optima(self, rows):
+        """Atlas may know better than its release that an entry has converged."""
+        listed, before = (
+            {tuple(r[:-1]): r[-1] for r in o} for o in (rows, self.expected["optima"])
+        )
+        assert sorted(tuple(row[:-1]) for row in rows) == sorted(before)
+        if self.is_atlas:
+            assert [entry for entry in before if before[entry] and not listed[entry]] == []
+        else:
+            assert listed == before
+
+
+@pytest.fixture(params=["intact", "unreadable"])
+def snapshot(request):
+    return request.param
+
+
+@pytest.fixture(params=ARGUMENTS)
+def released(request, snapshot, tmp_path):
+    copy = Released(request.param, tmp_path, snapshot)
+    # Atlas starts from its results, and format-1.study has a snapshot that no release could read.
+    exact = snapshot == "intact" and request.param in WRITER["PAPERS"]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error" if exact else "ignore", asktell.ResumeWarning)
+        yield copy
+
+
+def test_load_reads_it_whole_and_changes_nothing(released):
+    before = released.path.read_bytes()
+    released.check_whole(asktell.load(released.path))
+    if not released.path.stem.endswith("killed"):  # SQLite may fold a log into its file
+        assert released.path.read_bytes() == before
+
+
+def test_it_goes_on_as_a_store(released):
+    with released.resume() as study:
+        released.check_whole(study)
+        old, pending = study.history, study.pending
+        study.budget = study.evaluations + len(pending) + 60
+        assert study.ask(len(pending)).ids.tolist() == list(pending)
+        study.reissue(pending)
+        WRITER["run"](study, released.function)
+    with warnings.catch_warnings(action="error"):
+        again = asktell.load(released.path)
+    new = again.history
+    assert (again.done, len(new)) == (True, len(old) + len(pending) + 60)
+    kept = np.isin(new.ids, old.ids)
+    for column in ("x", "values", "constraints", "added", "asked_at", "told_at"):
+        np.testing.assert_array_equal(getattr(new, column)[kept], getattr(old, column))
+    assert len(np.unique(new.x, axis=0)) == len(new), "a point was evaluated twice"
+    assert again.optima() == study.optima()
+
+
+def test_the_command_line_reads_it(released):
+    rows = released.command("export")
+    assert len(rows) == released.expected["results"]
+    released.check_sums(*([row[key] for row in rows] for key in ("x", "value", "constraints")))
+    optima = released.command("optima")
+    released.check_optima([[*o["x"], o["value"], o["converged"]] for o in optima])
+    assert released.command("export", "--optima") == optima
