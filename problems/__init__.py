@@ -17,10 +17,12 @@ from problems.measures import (
     success_rate,
 )
 from problems.problem import Problem
+from problems.untidy import UNTIDY, untidy
 
 __all__ = [
     "ACCURACIES",
     "ENGINEERING",
+    "UNTIDY",
     "Problem",
     "cec2013",
     "dynamic_f1",
@@ -36,4 +38,5 @@ __all__ = [
     "success_performance",
     "success_rate",
     "threshold_score",
+    "untidy",
 ]
