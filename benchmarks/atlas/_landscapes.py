@@ -1,5 +1,7 @@
 """Problems that serve one table each: those that get noise, and ill-conditioned valleys."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.stats import special_ortho_group
 
@@ -67,3 +69,35 @@ def with_noise(problem: Problem, seed: int) -> Function:
     """What the optimiser is told. The stream is not the one that an optimiser of this seed has."""
     rng = np.random.default_rng([seed, 1])
     return lambda x: problem(x) + rng.normal(0, DEVIATION, len(x))
+
+
+class Valleys:
+    """The lowest of several rotated, skewed valleys, whose centres are its only local minima.
+
+    Along each axis of a valley, the curvature on one side is `SKEW` times that on the other.
+    """
+
+    DIMENSION = 20
+    COUNT = 4
+    SKEW = 10
+    FLATTEST = 0.01
+    """The least curvature: values within 0.1 of the best reach a third of the way across."""
+
+    def __init__(self, condition: float, seed: int) -> None:
+        rng = np.random.default_rng([seed, 3])
+        self.centres = rng.uniform(-4, 4, (self.COUNT, self.DIMENSION))
+        self._axes = special_ortho_group.rvs(self.DIMENSION, self.COUNT, random_state=rng)
+        self._curvatures = self.FLATTEST * np.geomspace(1, condition, self.DIMENSION)
+
+    def heights(self, x: Floats) -> Floats:
+        """(COUNT, k) each valley's value at the points `x` (k, D)."""
+        z = (x - self.centres[:, None]) @ self._axes
+        return (np.where(z > 0, self.SKEW, 1) * z**2) @ self._curvatures
+
+    def bottoms(self, x: Floats) -> Floats:
+        """(k, D) the centre of the valley that each point is in."""
+        return self.centres[self.heights(x).argmin(axis=0)]
+
+    def problem(self, budget: int) -> Problem:
+        problem = _problem("Valleys", lambda x: self.heights(x).min(axis=0), 5.0, self.centres)
+        return replace(problem, budget=budget)

@@ -9,13 +9,18 @@ from problems import ACCURACIES, Problem
 
 
 class Spent(Exception):
-    """The budget is used up."""
+    """The budget is used up, or the target is reached."""
 
 
 class Objective:
-    """A problem as costs over the unit cube, which keeps every point and ends at the budget."""
+    """A problem as costs over the unit cube, which keeps every point and ends at the budget.
 
-    def __init__(self, problem: Problem) -> None:
+    Attributes:
+        accuracy: The finest difference in value that the benchmark scores.
+    """
+
+    def __init__(self, problem: Problem, accuracy: float, target: float) -> None:
+        self.accuracy, self._target = accuracy, target
         self.dimension, self.left = problem.dimension, problem.budget
         self.points: list[Floats] = []
         self._problem = problem
@@ -25,9 +30,10 @@ class Objective:
         x = (self._low + unit[: self.left] * (self._high - self._low)).clip(self._low, self._high)
         self.points.append(x)
         self.left -= len(x)
-        if not self.left:
+        costs = -self._problem(x) if self._problem.maximize else self._problem(x)
+        if not self.left or costs.min() <= self._target:
             raise Spent
-        return -self._problem(x) if self._problem.maximize else self._problem(x)
+        return costs
 
     def one(self, unit: Floats, _gradient: Floats | None = None) -> float:
         return float(self(unit[None])[0])
@@ -38,7 +44,7 @@ def _mlsl(f: Objective, rng: np.random.Generator) -> None:
 
     nlopt.srand(int(rng.integers(2**31)))
     local = nlopt.opt(nlopt.LN_BOBYQA, f.dimension)
-    local.set_ftol_abs(min(ACCURACIES) / 1000)
+    local.set_ftol_abs(f.accuracy / 1000)
     local.set_xtol_abs(1e-10)
     # The Sobol variant would take the same sample on every seed, and after every restart.
     search = nlopt.opt(nlopt.G_MLSL, f.dimension)
@@ -56,7 +62,7 @@ def _slsqp(f: Objective, rng: np.random.Generator) -> None:
     start, bounds = rng.random(f.dimension), [(0, 1)] * f.dimension
     # SLSQP's first step is the gradient itself, and it gives up where that is huge.
     size = max(1.0, abs(f.one(start)))
-    options = {"ftol": min(ACCURACIES) / 1000 / size, "maxiter": 1000}
+    options = {"ftol": f.accuracy / 1000 / size, "maxiter": 1000}
     minimize(lambda x: f.one(x) / size, start, method="SLSQP", bounds=bounds, options=options)
 
 
@@ -69,17 +75,35 @@ def _cma(f: Objective, rng: np.random.Generator) -> None:
         x = np.array([search.ask() for _ in range(search.population_size)])
         costs = f(x)
         search.tell(list(zip(x, costs, strict=True)))
-        if np.ptp(costs) < min(ACCURACIES) / 100:
+        if np.ptp(costs) < f.accuracy / 100:
             break
 
 
-PEERS = {"MLSL": _mlsl, "SLSQP": _slsqp, "CMA-ES": _cma}
+def _lq_cma(f: Objective, rng: np.random.Generator) -> None:
+    import cma
+
+    options = {"bounds": [0, 1], "seed": int(rng.integers(1, 2**31)), "verbose": -9, "verb_log": 0}
+    cma.fmin_lq_surr2(
+        lambda x: f.one(np.asarray(x)), lambda: rng.random(f.dimension), 0.2, options, restarts=9
+    )
+
+
+PEERS = {"MLSL": _mlsl, "SLSQP": _slsqp, "CMA-ES": _cma, "lq-CMA-ES": _lq_cma}
 """Each makes one search from a random start."""
 
 
-def evaluated(peer: str, problem: Problem, seed: int) -> Floats:
-    """(budget, D) every point, in order, of a peer that starts again whenever it ends."""
-    f, rng = Objective(problem), np.random.default_rng(seed)
+def evaluated(
+    peer: str,
+    problem: Problem,
+    seed: int,
+    accuracy: float = min(ACCURACIES),
+    target: float = -np.inf,
+) -> Floats:
+    """(k, D) every point, in order, of a peer that starts again whenever it ends.
+
+    It stops at the budget, or at a cost as low as `target`.
+    """
+    f, rng = Objective(problem, accuracy, target), np.random.default_rng(seed)
     with suppress(Spent):
         while f.left:
             PEERS[peer](f, rng)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,7 +10,8 @@ import asktell
 import problems
 from asktell.core.arrays import Floats
 from benchmarks.compositions import quick_cec2013
-from benchmarks.harness import Case, Run, Runner
+from benchmarks.harness import Case, Runner
+from benchmarks.pages import spread
 from problems import Problem
 
 NUMBERS = range(1, 21)
@@ -18,8 +19,13 @@ GENERATED = ("SRhim", "SRshu", "SRvin", "ScL10", "q5,100", "qreh10")
 GENERAL = (*problems.ENGINEERING, *GENERATED)
 EVALUATIONS_PER_DIMENSION = 1000
 USUAL_SEEDS = 5
+TUNING_SEEDS = range(100)
+GROUPS = ("All", "Tuning", "Held out")
+MARGIN = 1.05
+"""An `interest` is this many times the gap between the best and the worst known optimum."""
 
 Results = dict[Case, list[Any]]
+Name = TypeVar("Name", str, int)
 
 
 def seeds(runner: Runner, count: int) -> range:
@@ -38,16 +44,32 @@ def run(
     return results
 
 
-def borrow(
-    runner: Runner, table: str, function: Callable[..., Any], cases: Sequence[Case]
-) -> Results:
-    """The results that another table has kept. Those that it has yet to make count as missing."""
-    results: Results = {}
-    for case in cases:
-        runs = [Run(function, case, seed, runner.folder.parent / table) for seed in runner.seeds]
-        results[case] = [each.result() for each in runs if each.file.exists()]
-        runner.missing += len(runs) - len(results[case])
-    return results
+def held_out(names: Sequence[Name]) -> Sequence[Name]:
+    """The problems that Atlas must not be tuned on: every third."""
+    return names[2::3]
+
+
+def groups(names: Sequence[Name]) -> dict[str, Sequence[Name]]:
+    tuning = [name for name in names if name not in held_out(names)]
+    return dict(zip(GROUPS, (names, tuning, held_out(names)), strict=True))
+
+
+def allowed(runner: Runner, names: Sequence[Name]) -> Sequence[Name]:
+    """The problems to run: on seeds that are for tuning, the held-out ones are left out."""
+    return groups(names)["Tuning" if runner.seeds[0] in TUNING_SEEDS else "All"]
+
+
+def group_means(scores: dict[Name, Sequence[float]], names: Sequence[Name]) -> list[str]:
+    """For each of `GROUPS`, the mean over its problems, and how that spreads between seeds."""
+    return [
+        spread(seed_means(scores.get(name, []) for name in group))
+        for group in groups(names).values()
+    ]
+
+
+def label(name: Name, names: Sequence[Name], text: str) -> str:
+    """A problem's `text` in a table, marked if it is held out."""
+    return f"{text} †" if name in held_out(names) else text
 
 
 def seed_means(rows: Iterable[Sequence[float]]) -> list[float]:
@@ -73,6 +95,16 @@ def reported(optimizer: asktell.Optimizer, within: float | None = None) -> Float
     """(k, D) the positions of `optima(within)`."""
     x = [optimum.x for optimum in optimizer.optima(within)]
     return np.reshape(x, (len(x), optimizer.history.x.shape[1]))
+
+
+def listed(optimizer: asktell.Optimizer) -> dict[str, list[Any]]:
+    """`optima()` as a result can keep it."""
+    optima = optimizer.optima()
+    return {"x": [o.x.tolist() for o in optima], "converged": [o.converged for o in optima]}
+
+
+def interest_in_all(problem: Problem) -> float:
+    return MARGIN * float(np.ptp(problem.optimum_values))
 
 
 def stages(

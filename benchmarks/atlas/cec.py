@@ -3,10 +3,21 @@
 from itertools import product
 
 import problems
-from benchmarks.atlas._runs import NUMBERS, mean, reported, run, seed_means, seeds, stages
+from benchmarks.atlas._runs import (
+    GROUPS,
+    NUMBERS,
+    allowed,
+    group_means,
+    label,
+    mean,
+    reported,
+    run,
+    seeds,
+    stages,
+)
 from benchmarks.compositions import quick_cec2013
 from benchmarks.harness import SEEDS, Runner
-from benchmarks.pages import spread, table
+from benchmarks.pages import table
 
 SHARES = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1.0)
 EARLY = 0.1
@@ -46,22 +57,23 @@ def relapsed(result: dict[str, list[float]]) -> bool:
 
 
 def report(runner: Runner) -> str:
-    more = seeds(runner, 10)[len(runner.seeds) :]
-    short = run(runner, curve, product(["atlas"], NUMBERS, [EARLY]), more)
-    long = runner.run(curve, product(["atlas"], NUMBERS, [1.0]))
-    full = [long["atlas", number, 1.0] for number in NUMBERS]
-    both = [long["atlas", number, 1.0] + short["atlas", number, EARLY] for number in NUMBERS]
+    numbers, more = allowed(runner, NUMBERS), seeds(runner, 10)[len(runner.seeds) :]
+    short = run(runner, curve, product(["atlas"], numbers, [EARLY]), more)
+    long = runner.run(curve, product(["atlas"], numbers, [1.0]))
+    full = {number: long["atlas", number, 1.0] for number in numbers}
+    both = {number: full[number] + short["atlas", number, EARLY] for number in numbers}
     readings = [(both, "ratio", 0.01), (both, "ratio", 0.1), (full, "ratio", 1), (full, "f1", 1)]
-    columns = [[*(f"F{number}" for number in NUMBERS), "**Mean**"]]
+    columns = [[label(n, NUMBERS, f"F{n}") for n in numbers] + [f"**{g}**" for g in GROUPS]]
     for results, measure, share in readings:
-        rows = [[each[measure][SHARES.index(share)] for each in runs] for runs in results]
-        columns.append([*(mean(row, 3) for row in rows), f"**{spread(seed_means(rows))}**"])
+        scores = {n: [each[measure][SHARES.index(share)] for each in results[n]] for n in numbers}
+        totals = [f"**{total}**" for total in group_means(scores, NUMBERS)]
+        columns.append([mean(row, 3) for row in scores.values()] + totals)
     return SECTION.format(
         short=len(runner.seeds) + len(more),
         long=len(runner.seeds),
-        stopped=sum(each["read"][-1] < 1 for runs in full for each in runs),
-        runs=sum(map(len, full)),
+        stopped=sum(each["read"][-1] < 1 for runs in full.values() for each in runs),
+        runs=sum(map(len, full.values())),
         whole=SEEDS[0],
-        lost=sum(relapsed(each) for runs in full for each in runs),
+        lost=sum(relapsed(each) for runs in full.values() for each in runs),
         table=table(["Problem", "1%", "10%", "100%", "F1 at 100%"], zip(*columns, strict=True)),
     )

@@ -1,77 +1,96 @@
 """Atlas's own CPU time and memory, beside pycma's."""
 
 import multiprocessing
+import re
 import resource
+import subprocess
 import sys
+import tempfile
+import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
-import problems
 from benchmarks.atlas._runs import mean, run, seeds, stages
 from benchmarks.harness import Runner
-from benchmarks.pages import table
-from benchmarks.papers.own_cost import BOUND, DIMENSION, WARM_UP, Stopwatch
+from benchmarks.pages import DOCS, table
+from benchmarks.papers.own_cost import BOUND, DIMENSION, Stopwatch
+from problems import generator
 
-COUNTS = {"Rastrigin 10-D": (200_000, 1_000_000, 2_000_000), "Vincent 3-D": (40_000, 400_000)}
-CASES = (("pycma", "Rastrigin 10-D"), *(("atlas", name) for name in COUNTS))
+COUNTS = (1000, 20_000, 200_000, 1_000_000)
+GENERATIONS = 300
+"""About as many as pycma takes to converge here. Far beyond that, its steps underflow."""
 MEGABYTE = 1e6 if sys.platform == "darwin" else 1e3
 """In the unit of `ru_maxrss`."""
 
 SECTION = """\
-CPU time outside the function, averaged from the start of a run, and the peak memory of the whole
-process. Each run has a process of its own and no study file; seeds: {seeds}. pycma has bounds and
-its default population, and starts again whenever it stops.
+CPU time outside the function, on Rastrigin's function in 10-D with no study file (seeds: {seeds}).
+Atlas has a process of its own. pycma runs straight after it: plain ask and tell with the default
+population, no bounds and no call of `stop()`, started again every {generations} generations.
 
 {table}
 """
 
 
-def _reading(f: Stopwatch) -> tuple[float, float]:
-    return f.microseconds_each(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / MEGABYTE
-
-
-def _pycma(budget: int, seed: int) -> list[tuple[float, float]]:
+def _pycma(evaluations: int, seed: int) -> float:
+    """Microseconds for each evaluation."""
     import cma
 
-    f, rng, restarts = Stopwatch(), np.random.default_rng(seed), count(seed)
-    while f.evaluations < budget:
-        options = {"bounds": [-BOUND, BOUND], "seed": next(restarts), "verbose": -9, "verb_log": 0}
+    f, rng, restarts = Stopwatch(), np.random.default_rng(seed), count(seed + 1)
+    while f.evaluations < evaluations:
+        options = {"seed": next(restarts), "verbose": -9, "verb_log": 0}
         start = rng.uniform(-BOUND, BOUND, DIMENSION)
         search = cma.CMAEvolutionStrategy(start, 0.6 * BOUND, options)
-        while f.evaluations < budget and not search.stop():
+        for _ in range(GENERATIONS):
             x = search.ask()
             search.tell(x, f(np.array(x)).tolist())
-    return [_reading(f)]
+    return f.microseconds_each()
 
 
-def _measure(method: str, name: str, seed: int) -> list[tuple[float, float]]:
-    if method == "pycma":
-        return _pycma(COUNTS[name][0], seed)
-    vincent = problems.cec2013(9)
-    list(stages(method, vincent, seed, [WARM_UP]))
+def _ours(algorithm: str, counts: tuple[int, ...], seed: int) -> tuple[list[float], float]:
+    """The microseconds spent up to each count, and the peak megabytes."""
+    rastrigin = generator.classic("rastrigin", DIMENSION)
     f = Stopwatch()
-    if name == "Vincent 3-D":
-        # The stopwatch only counts here, so the few microseconds of Vincent are charged to Atlas.
-        problem = replace(vincent, function=lambda x: (f(x), vincent(x))[1])
-    else:
-        problem = replace(vincent, function=f, bounds=[(-BOUND, BOUND)] * DIMENSION, maximize=False)
-    return [_reading(f) for _ in stages(method, problem, seed, COUNTS[name])]
+    problem = replace(rastrigin, function=f, bounds=[(-BOUND, BOUND)] * DIMENSION)
+    spent = [
+        f.microseconds_each() * f.evaluations for _ in stages(algorithm, problem, seed, counts)
+    ]
+    return spent, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / MEGABYTE
 
 
-def readings(method: str, name: str, seed: int) -> list[tuple[float, float]]:
-    """Microseconds for each evaluation, and megabytes, at each of the problem's counts."""
+def _readme_seconds() -> float:
+    code = re.findall(r"(?s)```python\n(.*?)```", (DOCS.parent / "README.md").read_text("utf-8"))[0]
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        subprocess.run([sys.executable, "-c", code], cwd=folder, check=True, capture_output=True)
+        return time.perf_counter() - start
+
+
+def readings(algorithm: str, first: int, start: int, end: int, last: int, seed: int) -> list[float]:
+    """The figures of the table, in its order."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-        return pool.submit(_measure, method, name, seed).result()
+        spent, megabytes = pool.submit(_ours, algorithm, (first, start, end, last), seed).result()
+    ours, theirs = (spent[2] - spent[1]) / (end - start), _pycma(end - start, seed)
+    return [spent[0] / first / 1000, ours, theirs, ours / theirs, megabytes, _readme_seconds()]
 
 
 def report(runner: Runner) -> str:
-    rows = []
-    for (method, name), runs in run(runner, readings, CASES, seeds(runner, 1)).items():
-        for evaluations, stage in zip(COUNTS[name], zip(*runs, strict=True), strict=False):
-            times, sizes = np.transpose(stage)
-            rows.append([f"`{method}`", name, f"{evaluations:,}", mean(times, 0), mean(sizes, 0)])
-    header = ["Method", "Problem", "Evaluations", "Microseconds each", "Peak MB"]
-    return SECTION.format(seeds=len(seeds(runner, 1)), table=table(header, rows))
+    (runs,) = run(runner, readings, [("atlas", *COUNTS)], seeds(runner, 1)).values()
+    first, start, end, last = COUNTS
+    digits = {
+        f"Milliseconds an evaluation, over the first {first:,}": 2,
+        f"Microseconds an evaluation, from the {start:,}th to the {end:,}th": 0,
+        "The same for pycma, over as many": 0,
+        "Atlas's time over pycma's": 2,
+        f"Peak MB of the whole process, at {last:,} evaluations": 0,
+        "Seconds on the clock for the README's example, with Python's start": 1,
+    }
+    columns = zip(digits, np.reshape(runs, (-1, len(digits))).T, strict=True)
+    rows = [[title, mean(values, digits[title])] for title, values in columns]
+    return SECTION.format(
+        seeds=len(seeds(runner, 1)),
+        generations=GENERATIONS,
+        table=table(["Measure", "Figure"], rows),
+    )
