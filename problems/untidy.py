@@ -177,6 +177,6 @@ def _optima(name: str) -> Floats:
     def slopes(x: Floats) -> Floats:
         """Central differences of the fourth order, but for a factor."""
         near, far = (function(x + k * steps) - function(x - k * steps) for k in (1, 2))
-        return 8 * near - far
+        return np.asarray(8 * near - far)
 
     return np.array([root(slopes, start, tol=1e-12).x for start in np.asarray(starts, float)])

@@ -1,6 +1,7 @@
 """Whether `converged` entries are true optima, and whether entries repeat a basin.
 
 It judges the lists that `dear`, `untidy` and `bbob` keep, and makes those runs that they lack.
+After `--fresh` on one of those, this table needs it too.
 """
 
 from collections.abc import Callable
@@ -25,8 +26,8 @@ VALLEY_BUDGET = 20_000
 VALLEY_SEEDS = 3
 
 SECTION = """\
-The lists are those of the tables above: every run of Atlas with its defaults on few evaluations,
-and on BBOB those with 100 D evaluations on the smooth functions ({smooth}).
+The lists are those of Atlas with its defaults in the first two tables, and those at 100 D on the
+smooth BBOB functions ({smooth}).
 The valleys are two 20-D problems, each of four rotated, skewed valleys, with condition numbers of
 1e4 and 1e6, {budget:,} evaluations and {seeds} seeds.
 
