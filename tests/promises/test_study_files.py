@@ -24,6 +24,7 @@ EXPECTED = {
 }
 ARGUMENTS = {
     "atlas-finished": {"space": [(0.25, 10)] * 2, "seed": 1, "maximize": True},
+    "atlas-killed": {"seed": 4},
     "atlas-mixed": {"space": WRITER["MIXED"], "seed": 3},
     "atlas-pending": {"seed": 2, "interest": 0.5},
     **{name: {"algorithm": name, "seed": 5, **rest} for name, rest in WRITER["PAPERS"].items()},
@@ -82,15 +83,19 @@ class Released:
         assert sums == pytest.approx(self.expected["sums"], rel=1e-12)
 
     def check_optima(self, rows):
-        """Atlas may know better than its release that an entry has converged."""
-        listed, before = (
-            {tuple(r[:-1]): r[-1] for r in o} for o in (rows, self.expected["optima"])
-        )
-        assert sorted(tuple(row[:-1]) for row in rows) == sorted(before)
-        if self.is_atlas:
-            assert [entry for entry in before if before[entry] and not listed[entry]] == []
-        else:
-            assert listed == before
+        """Atlas may list a better result at the same place, or know that one has converged."""
+        before = self.expected["optima"]
+        if not self.is_atlas:
+            assert rows == before
+            return
+        assert len(rows) == len(before)
+        sign = -1 if self.arguments.get("maximize") else 1
+        for *x, value, converged in before:
+            ((*x_now, value_now, converged_now),) = (
+                row for row in rows if np.allclose(row[:-2], x, rtol=0, atol=1e-5)
+            )
+            assert (x_now, value_now) == (x, value) or sign * value_now < sign * value
+            assert converged_now or not converged
 
 
 @pytest.fixture(params=["intact", "unreadable"])
@@ -106,6 +111,11 @@ def released(request, snapshot, tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("error" if exact else "ignore", asktell.ResumeWarning)
         yield copy
+
+
+def test_every_fixture_is_tested():
+    on_disk = {file.stem for file in FIXTURES.rglob("*.study")}
+    assert on_disk == set(ARGUMENTS) == set(EXPECTED)
 
 
 def test_load_reads_it_whole_and_changes_nothing(released):
