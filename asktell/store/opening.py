@@ -28,7 +28,8 @@ Query = Callable[[sqlite3.Connection], T]
 class Reading(NamedTuple, Generic[T]):
     value: T
     remarks: list[str]
-    stale_log: bool = False
+    stale_log: str | None = None
+    """The suffix of a log or journal that lies beside the file, and is another file's."""
 
 
 def read(path: Path, query: Query[T], alone: bool = False) -> Reading[T]:
@@ -88,9 +89,17 @@ def _attempt(path: Path, query: Query[T], alone: bool) -> Reading[T] | None:
     return reading if state(file) == before else None
 
 
-def _expects_log(file: Path) -> bool:
+def _header(file: Path) -> bytes:
     with file.open("rb") as stream:
-        return stream.read(20)[18:] == b"\2\2"  # the header's sign of WAL mode
+        return stream.read(28)
+
+
+def _expects_log(file: Path) -> bool:
+    return _header(file)[18:20] == b"\2\2"  # the sign of WAL mode
+
+
+def _commits(file: Path) -> int:
+    return int.from_bytes(_header(file)[24:28])  # SQLite's change counter
 
 
 def _read_alone(path: Path, file: Path, query: Query[T]) -> Reading[T]:
@@ -100,25 +109,38 @@ def _read_alone(path: Path, file: Path, query: Query[T]) -> Reading[T]:
         return Reading(query(connection), remarks)
 
 
-def _read_anywhere(path: Path, file: Path, query: Query[T]) -> Reading[T]:
+def _read_anywhere(path: Path, file: Path, query: Query[T]) -> Reading[T] | None:
     try:
         return _read_with_log(path, file, query)
     except sqlite3.Error as error:
         if not _code(error).startswith(_NO_SIDE_FILES):
             raise
-    # SQLite must write beside a killed writer's file to recover it, which this folder forbids.
+    # To recover a killed writer's file SQLite must write, so it is given a copy.
     with tempfile.TemporaryDirectory() as folder:
+        before = version(file)
         copy = Path(shutil.copyfile(file, Path(folder, "study")))
         for suffix in ("-wal", "-journal"):
             with suppress(FileNotFoundError):
                 shutil.copyfile(beside(file, suffix), beside(copy, suffix))
-        return _read_with_log(path, copy, query)
+        if version(file) != before:
+            return None
+        if not holds_data(beside(copy, "-journal")) or _rolls_back(copy):
+            return _read_with_log(path, copy, query, "mode=rw")
+    return _read_without("-journal", path, file, query)
 
 
-def _read_with_log(path: Path, file: Path, query: Query[T]) -> Reading[T]:
+def _rolls_back(copy: Path) -> bool:
+    """Apply the journal. The file's own undoes one commit at most, and never lengthens it."""
+    commits, size = _commits(copy), copy.stat().st_size
+    with suppress(sqlite3.Error):
+        _connect(copy, "mode=rw").close()
+    return commits - _commits(copy) in (0, 1) and copy.stat().st_size <= size
+
+
+def _read_with_log(path: Path, file: Path, query: Query[T], how: str = "mode=ro") -> Reading[T]:
     logged, paired = holds_data(beside(file, "-wal")), False
     try:
-        with closing(_connect(file, "mode=ro")) as connection:
+        with closing(_connect(file, how)) as connection:
             _identify(path, file, connection)
             marks = read_marks(connection)
             if not (logged or holds_data(beside(file, "-wal"))):
@@ -131,12 +153,16 @@ def _read_with_log(path: Path, file: Path, query: Query[T]) -> Reading[T]:
     except DAMAGE as error:  # an unmarked log, as release 0.1.0 left, shows only by the damage
         if not logged or paired or _code(error).startswith(_NO_ACCESS):
             raise
+    return _read_without("-wal", path, file, query)
+
+
+def _read_without(suffix: str, path: Path, file: Path, query: Query[T]) -> Reading[T]:
     value, remarks, _ = _read_alone(path, file, query)
     stale = (
-        f'"{beside(path, "-wal")}" is a stale log: it was written for another copy of "{path}", '
+        f'"{beside(path, suffix)}" is a stale log: it was written for another copy of "{path}", '
         "as when a backup is put back after a crash. The study is opened without it."
     )
-    return Reading(value, [stale, *remarks], stale_log=True)
+    return Reading(value, [stale, *remarks], stale_log=suffix)
 
 
 def _is_own_log(file: Path, connection: sqlite3.Connection) -> bool:
@@ -172,10 +198,8 @@ def _connect(file: Path, how: str) -> sqlite3.Connection:
     try:
         connection.execute("PRAGMA trusted_schema = OFF")
         begin(connection)
-    except sqlite3.Error as error:
+    except sqlite3.Error:
         connection.close()
-        if _code(error) == "SQLITE_READONLY_ROLLBACK" and how == "mode=ro":
-            return _connect(file, "mode=rw")  # a killed writer's half commit must be rolled back
         raise
     return connection
 

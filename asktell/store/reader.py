@@ -70,7 +70,7 @@ def _contents(connection: sqlite3.Connection) -> Contents:
         raise ValueError("its results do not match its candidates")
     if tables.added[np.setdiff1d(np.arange(candidates), ids)].any():
         raise ValueError("an added point has no result")
-    return Contents(definition, budget, tables, checkpoint, set_aside, [], damaged, False)
+    return Contents(definition, budget, tables, checkpoint, set_aside, [], damaged, None)
 
 
 def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]:

@@ -29,4 +29,5 @@ class Contents(NamedTuple):
     """What the user must be told, such as that results may be missing."""
     needs_rewriting: bool
     """Whether the file is unfit to be written to as it stands."""
-    stale_log: bool
+    stale_log: str | None
+    """The suffix of a log beside the file that is another file's, and was passed over."""

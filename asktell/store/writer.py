@@ -55,7 +55,8 @@ class Writer:
         """The sizes of writes that were cut short, any of which the file may have."""
         self._lost: Trouble | None = None
         self._rescue: tuple[Path, object] | None = None
-        self._must_rewrite, self._stale_log = True, False
+        self._must_rewrite = True
+        self._stale_log: str | None = None
         self.has_written = False
 
     @property
@@ -84,11 +85,14 @@ class Writer:
         """Start writing. `study` is the one that was read, or else a new one."""
         try:
             if self._stale_log:
-                _set_log_aside(self.file)
+                _set_log_aside(self.file, self._stale_log)
             if self._must_rewrite:
                 self._rewrite(study)
             else:
+                inherits_log = holds_data(beside(self.file, "-wal"))
                 self._database.connect()
+                if inherits_log:  # a killed writer's: fold it, as no commit may come for hours
+                    self._database.write(lambda connection: None, has_results=False)
         except (sqlite3.Error, OSError) as error:
             raise self._failure(error) from None
 
@@ -167,12 +171,12 @@ class Writer:
         if study_id != study.definition.study_id:
             return False
         written = self._written.counts
-        if self._lost is Trouble.WRITTEN and size != written:  # the rows may be another writer's
-            return self._rescue is not None and self._rescue[1] == version(self.file)
-        if size == written or size in self._attempted:
+        if self._rescue and self._rescue[1] == version(self.file):  # it was moved into place
             return True
-        if self._lost:  # put back, but older; or the rescued copy, moved into place
-            return self._rescue is not None and self._rescue[1] == version(self.file)
+        if size == written or (size in self._attempted and self._lost is not Trouble.WRITTEN):
+            return True
+        if self._lost:  # an older copy was put there, or the rows are another writer's
+            return False
         return size[0] <= written[0] and size[1] <= written[1]
 
     def _give_up(self, study: StudyState, trouble: Trouble) -> NoReturn:
@@ -219,7 +223,7 @@ def write_study(study: StudyState, path: Path) -> None:
     try:
         with tables.draft_of(file) as draft:
             tables.fill(draft, study)
-            if holds_data(beside(file, "-wal")):
+            if any(holds_data(beside(file, suffix)) for suffix in ("-wal", "-journal")):
                 _fold_old_log(file)
             replace_durably(draft, file)
     except (sqlite3.Error, OSError) as error:
@@ -236,8 +240,8 @@ def _fold_old_log(file: Path) -> None:
                 leave_wal_mode(connection)
 
 
-def _set_log_aside(file: Path) -> None:
-    beside(file, "-wal").replace(beside(file, "-wal.stale"))
+def _set_log_aside(file: Path, suffix: str) -> None:
+    beside(file, suffix).replace(beside(file, f"{suffix}.stale"))
     beside(file, "-shm").unlink(missing_ok=True)
 
 

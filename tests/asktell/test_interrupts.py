@@ -4,20 +4,23 @@ import itertools
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import asktell
-from tests.asktell.driving import BOX, assert_same_results, assert_sound, himmelblau, run
+from asktell.store import pace
+from asktell.study import replay
+from tests.asktell.driving import BOX, assert_same_study, assert_sound, himmelblau, run
 
 pytestmark = pytest.mark.filterwarnings("error::asktell.ResumeWarning")
 
 CHANGE_STATE = {
-    *("optimizer.py", "stored.py", "resumable.py", "ledger.py", "scheduler.py"),
+    *("optimizer.py", "stored.py", "resumable.py", "replay.py", "ledger.py", "scheduler.py"),
     *("writer.py", "database.py", "tables.py", "marks.py", "pace.py"),
 }
 
 
-def interrupted(call, line):
+def interrupted(call, line, files=CHANGE_STATE):
     """Whether `call` reached its `line`th line that changes state, and was stopped there."""
     lines = itertools.count()
 
@@ -30,7 +33,7 @@ def interrupted(call, line):
         return on_line
 
     seen, previous = set(), sys.gettrace()
-    sys.settrace(lambda f, *_: on_line if Path(f.f_code.co_filename).name in CHANGE_STATE else None)
+    sys.settrace(lambda f, *_: on_line if Path(f.f_code.co_filename).name in files else None)
     try:
         call()
     except KeyboardInterrupt:
@@ -40,8 +43,12 @@ def interrupted(call, line):
     return False
 
 
-@pytest.mark.parametrize("call", ["ask", "tell", "add"])
-def test_an_interrupt_at_any_line_loses_nothing(tmp_path, call):
+@pytest.mark.parametrize(
+    ("call", "slow"), [("ask", True), ("tell", True), ("tell", False), ("add", False)]
+)
+def test_an_interrupt_at_any_line_loses_nothing(tmp_path, monkeypatch, call, slow):
+    monkeypatch.setattr(pace.Pace, "is_slow", lambda *_, **__: slow)
+    monkeypatch.setattr("asktell.study.resumable.SNAPSHOT_GAP", 0.05)
     path = tmp_path / "a.study"
     optimizer = asktell.create("delg", BOX, seed=1, population=8, store=path)
     for line in itertools.count():
@@ -58,10 +65,43 @@ def test_an_interrupt_at_any_line_loses_nothing(tmp_path, call):
                 calls[call]()
             held = optimizer.candidates(optimizer.pending)
             optimizer.tell(held.ids, himmelblau(held.x))
-        assert_same_results(optimizer, asktell.load(path))
+        assert_same_study(optimizer, asktell.load(path))
         if not stopped:
             break
     assert line > 50
     optimizer.budget = optimizer.evaluations + 20
     assert_sound(run(optimizer))
     optimizer.close()
+
+
+@pytest.mark.parametrize("name", ["atlas", "dels"])
+def test_interrupts_leave_a_study_in_memory_on_its_path(monkeypatch, name):
+    """They land in the algorithm too, and in the repair that follows another."""
+    monkeypatch.setattr("asktell.study.resumable.SNAPSHOT_GAP", 0.02)
+    monkeypatch.setattr("asktell.study.resumable.SNAPSHOT_SHARE", 1.0)
+    files = {file.name for file in Path(asktell.__file__).parent.rglob("*.py")} - {"__init__.py"}
+    rng = np.random.default_rng(0)
+    calm, shaken = (asktell.create(name, BOX, seed=1, budget=240) for _ in range(2))
+    stops = 0
+    while not calm.done:
+        batch = calm.ask(2)
+        calm.tell(batch.ids, himmelblau(batch.x))
+        stops += interrupted(lambda: shaken.ask(2), rng.integers(150), files)
+        if not shaken.pending:
+            shaken.ask(2)
+        assert shaken.pending == tuple(batch.ids)
+
+        def tell(batch=batch):
+            shaken.tell(batch.ids, himmelblau(batch.x))
+
+        with monkeypatch.context() as patch:
+            if rng.random() < 0.3:
+                patch.setattr(replay, "repeat", second_interrupt)
+            stops += interrupted(tell, rng.integers(200), files)
+        tell()
+    assert stops > 100
+    assert_same_study(shaken, calm)
+
+
+def second_interrupt(*arguments):
+    raise KeyboardInterrupt
