@@ -170,7 +170,7 @@ class Optimizer(Stored):
         assert ledger.best is not None
         unseen = self._scheduler.unseen()
         unseen = unseen[np.argsort(ledger.costs[unseen], kind="stable")[:MOST_UNSEEN]]
-        unseen = np.union1d(unseen, [ledger.best])
+        unseen = np.union1d(unseen, [ledger.best, *self._scheduler.schedule.shortlist])
         found = self._basins(Candidates.of(ledger.points[unseen], ledger.costs[unseen])).ranked()
         optima: dict[bytes, Optimum] = {}
         keys = point_keys(self.space.decode(found.points))

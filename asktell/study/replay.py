@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from asktell.basins.thinning import Candidates, one_for_each_basin
 from asktell.core.arrays import Indices
-from asktell.study.ledger import Ledger
+from asktell.study.ledger import Ledger, point_keys
 from asktell.study.saved import Call, Counts, Results, Tables
 from asktell.study.scheduler import Scheduler
 
@@ -11,6 +12,8 @@ OVERSHOOT = 100_000
 """How far past the known candidates a replayed ask may go: enough to finish any block."""
 ROUNDING = 1e-6
 """How far apart in the unit cube two CPUs may put what is the same candidate."""
+STRETCHES, MOST_SIFTED = 20, 250
+"""History is searched for optima in this many stretches, by this many best results of each."""
 
 
 class Diverged(ValueError):
@@ -95,3 +98,20 @@ def hand_over(scheduler: Scheduler, ledger: Ledger, tables: Tables) -> None:
     told = copy_rows(ledger, tables, tables.counts)
     scheduler.settled(told[told < start])
     scheduler.disown(np.arange(start, ledger.size))
+
+
+def optima_from(ledger: Ledger, start: int) -> list[int]:
+    """The ids of the optima among the results from id `start` on.
+
+    A population has no room for all that it is handed. The best results overall will not do either:
+    a method that restarts leaves thousands in one basin.
+    """
+    settled = ledger.settled()
+    stretches = np.array_split(settled[settled >= start], STRETCHES)
+    ids = np.concatenate(
+        [each[np.argsort(ledger.costs[each], kind="stable")[:MOST_SIFTED]] for each in stretches]
+    )
+    candidates = Candidates.of(ledger.points[ids], ledger.costs[ids])
+    found = one_for_each_basin(candidates, ledger.points[settled], ledger.costs[settled])
+    keys = point_keys(ledger.space.decode(found.points))
+    return [ledger.find(*each) for each in zip(keys, found.points, found.costs, strict=True)]

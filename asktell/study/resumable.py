@@ -184,7 +184,10 @@ class Resumable(Algorithm):
             except replay.Diverged as divergence:
                 rewind()
                 replay.follow(self._scheduler, self._ledger, tables, divergence.agreed)
+        start = self._ledger.size
         replay.hand_over(self._scheduler, self._ledger, tables)
+        if self.generational and start < self._ledger.size:
+            self._scheduler.schedule.shortlist += replay.optima_from(self._ledger, start)
 
     def _return_to(self, tables: Tables, checkpoint: Checkpoint) -> None:
         if checkpoint.fault:

@@ -51,6 +51,8 @@ class Schedule:
     """Pending ids that belong to no block."""
     repeats: int = 0
     exhausted: bool = False
+    shortlist: list[int] = field(default_factory=list)
+    """The optima of a path that the algorithm could not take again, which stay candidates."""
 
 
 class Scheduler:

@@ -232,10 +232,13 @@ def test_a_deleted_lock_lets_no_second_writer_in(path, journal_mode):
 
 
 def test_the_lock_of_the_first_release_keeps_a_writer_out(path):
-    with closing(sqlite3.connect(beside(path, ".lock"), isolation_level=None)) as holder:
-        holder.execute("BEGIN EXCLUSIVE")
+    def writer():
         with pytest.raises(StoreError, match="another writer"):
             study(path)
+
+    with closing(sqlite3.connect(beside(path, ".lock"), isolation_level=None)) as holder:
+        holder.execute("BEGIN EXCLUSIVE")
+        assert in_child(writer) == 0
 
 
 def test_without_linuxs_locks_a_result_is_still_never_overwritten(path, monkeypatch):
@@ -351,12 +354,12 @@ def test_a_files_mode_outlasts_a_save_and_passes_to_the_files_beside_it(path, mo
 
 def test_the_store_needs_none_of_the_calls_that_windows_lacks(path):
     code = """if True:
-        import os, sys, asktell  # the libraries load for the true platform
+        import os, sys, asktell.registry  # the libraries load for the true platform
         for name in [name for name in sys.modules if name.startswith("asktell")]:
             del sys.modules[name]
         sys.platform, sys.modules["fcntl"] = "win32", None
         del os.register_at_fork
-        import asktell
+        import asktell.registry
         asktell.store.database.is_local = lambda path: False
         with asktell.create("dels", [(0, 1)], store=sys.argv[1]) as study:
             study.tell(study.ask(1).ids, [1.0])

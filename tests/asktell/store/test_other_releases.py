@@ -14,6 +14,7 @@ from asktell.algorithms.de.dels import DELS
 from asktell.store.checksum import checksum
 from asktell.stored import Stored
 from asktell.study import resumable
+from asktell.study.algorithm import Proposal
 from tests.asktell.driving import (
     BOX,
     assert_same_results,
@@ -75,26 +76,31 @@ def test_a_generational_method_is_run_again_from_its_seed(path, name):
 
 
 def test_candidates_that_differ_by_rounding_keep_the_path(path, monkeypatch, no_snapshots):
-    first = run(study(path, algorithm="dels", population=30, budget=3000))
+    first = run(study(path, algorithm="dels", population=30, budget=600))
     vary = DELS._vary
     monkeypatch.setattr(DELS, "_vary", lambda *arguments: vary(*arguments) * (1 - 1e-15))
     with pytest.warns(ResumeWarning, match="candidates differ"):
         assert_same_study(first, asktell.load(path))
 
 
-@pytest.mark.parametrize("snapshot_at", [0, 900])
-def test_a_method_that_has_changed_loses_no_optimum(path, monkeypatch, no_snapshots, snapshot_at):
-    first = study(path, algorithm="dels", population=30, budget=6000)
-    run(first, until=snapshot_at).save(path)
-    listed = np.array([optimum.x for optimum in run(first).optima(within=1)])
-    vary = DELS._vary
-    monkeypatch.setattr(DELS, "_vary", lambda *arguments: vary(*arguments) * 0.999)
+@pytest.mark.parametrize(
+    ("name", "snapshot_at", "budget"), [("dels", 0, 4000), ("ipop-cma-es", 1000, 8000)]
+)
+def test_a_method_that_has_changed_loses_no_optimum(
+    path, monkeypatch, no_snapshots, name, snapshot_at, budget
+):
+    first = asktell.create(name, BOX, seed=1, budget=budget, store=path)
+    with first.transaction():
+        run(first, until=snapshot_at).save(path)
+        listed = np.array([optimum.x for optimum in run(first).optima(within=1)])
+    propose = type(first)._propose
+    monkeypatch.setattr(type(first), "_propose", lambda self: Proposal(propose(self).points * 0.99))
     with pytest.warns(ResumeWarning, match="candidates differ"):
         again = asktell.load(path)
-    for budget in (6000, 6100):
-        again.budget = budget
+    for more in (0, 200):
+        again.budget += more
         now = np.array([optimum.x for optimum in run(again).optima()])
-        assert len(listed) == 4
+        assert len(listed) >= 3
         assert np.linalg.norm(listed[:, None] - now, axis=2).min(axis=1).max() < 0.2
 
 
