@@ -83,7 +83,7 @@ def main():
         programs = Path(scratch, "venv", "bin")
         if subprocess.run([programs / "pip", "install", "--quiet", *pins, ROOT]).returncode:
             sys.exit("The lowest versions cannot be installed together.")
-        call(programs / "python", "-W", "error:::asktell", shutil.copy(HERE / "use.py", scratch))
+        call(programs / "python", shutil.copy(HERE / "use.py", scratch))
         use_the_command_line(programs / "asktell")
     print("The lowest versions work.")
 

@@ -1,5 +1,6 @@
 """Studies from Python that between them use every dependency. check.py runs this."""
 
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import ioh
@@ -11,6 +12,9 @@ import asktell.plots
 import bridge
 from asktell.adapters.gest import AsktellGenerator
 from asktell.adapters.optuna import AsktellSampler
+
+# An old library may take an argument that it does not know for one that is deprecated.
+warnings.filterwarnings("error", category=DeprecationWarning, module="asktell|bridge|pydantic")
 
 BOX = [(-6, 6), (-6, 6)]
 
