@@ -26,6 +26,8 @@ def plain_info(info: object) -> dict[Any, Any] | None:
 
 def as_text(item: object) -> str:
     """An error or a name as text, whatever it was given as."""
+    if type(item) is str:
+        return item
     if isinstance(item, bytes | bytearray):
         return item.decode(errors="replace")
     try:

@@ -39,35 +39,36 @@ def floats(name: str, items: Any, dimensions: int) -> Any:
     comparison written for a difference, unless it is in a row of a table that has numbers too.
     """
     kinds: set[type] = set()
+    try:
+        converted = _convert(name, items, 0, dimensions, kinds)
+    except OverflowError:
+        raise ValueError(f"{name} holds a number too large for a float") from None
+    if bool in kinds and float not in kinds:
+        raise ValueError(f"{name} must be numbers, got a boolean")
+    return converted
 
-    def unwrap(items: list[Any], level: int) -> Any:
-        return items[0] if level >= dimensions and len(items) == 1 else items
 
-    def convert(item: Any, level: int) -> Any:
-        if type(item) is list and set(map(type, item)) == {float}:
-            kinds.add(float)
-            return unwrap(item, level)
-        item = builtin(item)
+def _convert(name: str, item: Any, level: int, dimensions: int, kinds: set[type]) -> Any:
+    """`kinds` gathers whether there were booleans, and whether there were numbers."""
+    if type(item) is not list:
+        if not isinstance(item, float):
+            item = builtin(item)
         if item is None:
             return math.nan
-        if isinstance(item, bool):
-            if level < 2:
-                raise ValueError(f"{name} must be numbers, got a boolean")
-            kinds.add(bool)
-            return float(item)
+        if isinstance(item, bool) and level < 2:
+            raise ValueError(f"{name} must be numbers, got a boolean")
         if hasattr(item, "__float__"):
-            kinds.add(float)
+            kinds.add(bool if isinstance(item, bool) else float)
             return float(item)
         if isinstance(item, Mapping | set | frozenset):
             raise ValueError(f"{name} must be numbers in order, got a {type(item).__name__}")
-        if isinstance(item, str | bytes) or not isinstance(item, Iterable) or level > MOST_LEVELS:
+        if isinstance(item, str | bytes) or not isinstance(item, Iterable):
             raise ValueError(f"{name} must be numbers, got {item!r:.80}")
-        return unwrap([convert(each, level + 1) for each in item], level)
-
-    try:
-        converted = convert(items, 0)
-    except OverflowError:
-        raise ValueError(f"{name} holds a number too large for a float") from None
-    if kinds == {bool}:
-        raise ValueError(f"{name} must be numbers, got a boolean")
-    return converted
+        item = list(item)
+    if level > MOST_LEVELS:
+        raise ValueError(f"{name} must be numbers, got lists nested over {MOST_LEVELS} deep")
+    if set(map(type, item)) == {float}:
+        kinds.add(float)
+    else:
+        item = [_convert(name, each, level + 1, dimensions, kinds) for each in item]
+    return item[0] if level >= dimensions and len(item) == 1 else item

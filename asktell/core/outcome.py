@@ -31,8 +31,8 @@ def outcome_of(returned: Any) -> Outcome:
 
     Anything else is a ValueError.
     """
-    if type(returned) is float:
-        return Outcome(returned)
+    if isinstance(returned, float):
+        return Outcome(float(returned))
     if isinstance(returned, Outcome):
         given = returned
     elif isinstance(returned, tuple) and len(returned) == 2:
@@ -70,7 +70,7 @@ def why_failed(value: float | None, constraints: Iterable[float | None] | None) 
         return "the evaluation returned no value"
     if not succeeded(value):
         return f"the value was {value}"
-    if not succeeded(value, [math.nan if each is None else each for each in constraints or ()]):
+    if constraints and not succeeded(value, [math.nan if c is None else c for c in constraints]):
         return "a constraint was not a number"
     return None
 

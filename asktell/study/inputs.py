@@ -121,7 +121,7 @@ def _outcomes(
     """Values and constraints as the ledger keeps them, with NaN throughout a failed result."""
     values, table = told_numbers(values, constraints, count, of)
     expected = ledger.constraints.shape[1]
-    good = succeeded(values, table.T)
+    good = succeeded(values, table.T if table.size else ())
     successes = np.count_nonzero(good)
     if successes and expected and table.shape[1] != expected:
         raise ValueError(

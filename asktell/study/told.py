@@ -14,7 +14,7 @@ from asktell.core.numbers import builtin, floats
 from asktell.core.outcome import succeeded
 from asktell.core.results import Note
 
-_PLAIN_NUMBERS = frozenset({float, int, np.float64})
+_FLOATS = frozenset({float, np.float64})
 
 
 def listed(items: Any) -> Any:
@@ -27,23 +27,19 @@ def listed(items: Any) -> Any:
 
 def float_array(name: str, items: Any, dimensions: int = 2) -> Floats:
     """A new array of what `floats` makes of `items`."""
-    kind = type(items)
-    is_plain = (kind is np.ndarray and items.dtype.kind in "fiu") or (
-        kind is list and _PLAIN_NUMBERS.issuperset(map(type, items))
-    )
-    numbers = items if is_plain else floats(name, items, dimensions)
+    numbers = items if _is_plain(items) else floats(name, items, dimensions)
     try:
-        # The sum turns -0.0, which does not survive SQLite, into 0.0.
-        return np.asarray(np.asarray(numbers, dtype=float) + 0.0)
+        array = np.array(numbers, dtype=float)
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths") from None
-    except OverflowError:
-        raise ValueError(f"{name} holds a number too large for a float") from None
+    array += 0.0  # turns -0.0, which does not survive SQLite, into 0.0
+    return array
 
 
 def told_ids(ids: Any, *, whole_floats: bool = False) -> Indices:
     """One id or many, as a flat array of integers. With `whole_floats`, 3.0 is the id 3."""
-    if type(ids) is not np.ndarray and type(ids) is not int:
+    kinds = set(map(type, ids)) if type(ids) is list else {type(ids)}
+    if kinds != {int} and type(ids) is not np.ndarray:
         ids = builtin(listed(ids))
         if isinstance(ids, list):
             ids = [each if type(each) is int else _alone(builtin(each)) for each in ids]
@@ -77,7 +73,7 @@ def told_notes(notes: Any, count: int) -> list[Note | None]:
     if notes is None:
         return [None] * count
     notes = [notes] if isinstance(notes, Note) else notes
-    if isinstance(notes, Mapping | str) or not isinstance(notes, Iterable):
+    if type(notes) is not list and (isinstance(notes, Mapping | str) or not np.iterable(notes)):
         raise ValueError(f"notes must be a list with a Note or None for each id, got {notes!r:.80}")
     converted = [None if note is None else _plain_note(note) for note in notes]
     if len(converted) != count:
@@ -90,6 +86,13 @@ def as_stored(note: Note) -> Note:
     if not note.info:
         return note
     return Note(note.error, json.loads(json.dumps(note.info)), note.worker, note.seconds)
+
+
+def _is_plain(items: Any) -> bool:
+    """Whether this is an array or a list of floats, as most are, and so needs no second look."""
+    if type(items) is list:
+        return _FLOATS.issuperset(map(type, items))
+    return type(items) is np.ndarray and items.dtype.kind in "fiu"
 
 
 def _alone(item: Any) -> Any:
@@ -106,19 +109,23 @@ def _constraint_table(constraints: Any, values: Floats) -> Floats:
             return np.empty((count, 0))
         if any(missing) and succeeded(values[missing]).any():
             raise ValueError("constraints are missing for a result that did not fail")
-        rows = floats("constraints", rows, 2)
-        # None, or one masked number, stands for a whole row.
-        if given := next((row for row in rows if isinstance(row, list)), None):
-            blank = [math.nan] * len(given)
-            rows = [blank if isinstance(row, float) and math.isnan(row) else row for row in rows]
-        elif given is not None:
-            rows = [[] if absent else row for row, absent in zip(rows, missing, strict=True)]
+        if count > 1:
+            rows = _with_blank_rows(floats("constraints", rows, 2))
     table = float_array("constraints", rows)
     if table.ndim < 2 and count in (1, table.size):
         table = table.reshape(count, -1)
     if table.ndim != 2 or len(table) != count:
         raise ValueError(f"constraints must have {count} rows, got shape {table.shape}")
     return table
+
+
+def _with_blank_rows(rows: list[Any]) -> list[Any]:
+    """None, or one masked number, stands for a whole row."""
+    given = next((row for row in rows if isinstance(row, list)), None)
+    if given is None:
+        return rows
+    blank = [math.nan] * len(given)
+    return [blank if isinstance(row, float) and math.isnan(row) else row for row in rows]
 
 
 def _plain_note(note: object) -> Note:
@@ -132,6 +139,8 @@ def _text(text: object) -> str | None:
 
 
 def _finite(seconds: Any) -> float | None:
+    if type(seconds) is float and math.isfinite(seconds):
+        return seconds
     if seconds is not None:
         with suppress(TypeError, ValueError, OverflowError):
             seconds = builtin(seconds)
