@@ -64,7 +64,7 @@ class Database:
         self._pace = pace.Pace()
         self._thread: threading.Thread | None = None
         self._closed = threading.Event()
-        self._logged = False
+        self.logged = False
         self._unfolded = 0
 
     def connect(self) -> None:
@@ -80,13 +80,11 @@ class Database:
         try:
             # WAL needs one sync a commit, not three, but its shared memory is unsafe over NFS.
             mode = "wal" if is_local(self._file) else "delete"
-            self._logged = connection.execute(f"PRAGMA journal_mode = {mode}").fetchone() == (
-                "wal",
-            )
-            connection.execute(f"PRAGMA synchronous = {'FULL' if self._logged else 'EXTRA'}")
+            self.logged = connection.execute(f"PRAGMA journal_mode = {mode}").fetchone() == ("wal",)
+            connection.execute(f"PRAGMA synchronous = {'FULL' if self.logged else 'EXTRA'}")
             connection.execute("PRAGMA fullfsync = ON")
             self._marks = read_marks(connection).recent
-            if self._logged:
+            if self.logged:
                 connection.execute("PRAGMA wal_autocheckpoint = 0")
                 self._guard()
         except BaseException:
@@ -111,7 +109,7 @@ class Database:
             return Trouble.MOVED
         if found[0] != self._version[0]:
             return Trouble.REPLACED
-        if self._logged:
+        if self.logged:
             _, index, log = self._guards
             if found != self._version:
                 return Trouble.WRITTEN
@@ -123,9 +121,10 @@ class Database:
 
     def write(self, change: Change, has_results: bool) -> None:
         """Commit `change`. Unless the study is fast, the one file then holds it."""
-        if not self._logged:
+        if not self.logged:
             self._commit(change)
-        elif self._pace.is_slow(time.monotonic(), has_results):
+            return
+        if self._pace.is_slow(time.monotonic(), has_results):
             self._commit_and_fold(change, continued=False)
         else:
             if self._unfolded % FOLD_EVERY == 0:
@@ -136,10 +135,11 @@ class Database:
             self._log_size = self._guards[-1].size()
             if not (self._thread and self._thread.is_alive()):
                 self._watch_for_silence()
+        self._pace.finished(time.monotonic())
 
     def abandon(self, trouble: Trouble) -> None:
         """Leave a file that is no longer under its name whole, and its log to nobody."""
-        if self._connection and self._logged:
+        if self._connection and self.logged:
             if trouble in (Trouble.MOVED, Trouble.REPLACED):
                 with suppress(sqlite3.Error):
                     self._fold("TRUNCATE")
@@ -155,7 +155,7 @@ class Database:
         with self.mutex:
             with suppress(sqlite3.Error, OSError, StoreError):
                 self._fold_the_rest()
-                if self._connection and self._logged and not self.trouble():
+                if self._connection and self.logged and not self.trouble():
                     self._connection.rollback()
                     self._fold("TRUNCATE")
                     while self._guards:  # they would count as another connection
@@ -184,7 +184,7 @@ class Database:
         self._commit(change, Marks(self._marks, continued))
         self._unfolded = FOLD_EVERY
         # A log that has kept its length is quicker to sync than one that grows.
-        if not self._fold("FULL" if self._pace.hurried else "TRUNCATE"):
+        if not self._fold("TRUNCATE" if self._pace.leisurely and not continued else "FULL"):
             self._leave_readers_behind()
         self._marks, self._unfolded = self._marks[-1:], 0
 

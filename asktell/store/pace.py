@@ -2,7 +2,7 @@
 
 import math
 
-RATE = 20.0
+RATE = 12.0
 """Commits a second that can all be folded. A result takes two at most, its ask and its tell."""
 BURST = 150
 """How many more can come at once: a new study's first, or those of 64 workers ending together."""
@@ -11,7 +11,7 @@ QUIET = 0.2
 
 
 class Pace:
-    """A leaky bucket of commits."""
+    """A leaky bucket of commits. It leaks only between them, or a slow disk would never fill it."""
 
     def __init__(self) -> None:
         self.last_commit = self._last_result = -math.inf
@@ -19,8 +19,14 @@ class Pace:
         self._after_silence = False
 
     @property
-    def hurried(self) -> bool:
-        return self._level > BURST
+    def leisurely(self) -> bool:
+        """Whether commits come a few at a time."""
+        return self._level <= RATE
+
+    def finished(self, now: float) -> None:
+        """Leave the time that a commit took out of the reckoning."""
+        self._last_result += now - self.last_commit
+        self.last_commit = now
 
     def is_slow(self, now: float, has_results: bool) -> bool:
         """Count a commit. After a silence, the first result is slow, and so is the next ask."""
@@ -31,4 +37,4 @@ class Pace:
             self._last_result = now
         else:
             quiet, self._after_silence = self._after_silence, False
-        return quiet or not self.hurried
+        return quiet or self._level <= BURST

@@ -5,9 +5,8 @@ import math
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import cache
 from pathlib import Path
-
-import numpy as np
 
 from asktell.core.results import Note
 from asktell.core.space import Integer
@@ -82,7 +81,37 @@ def replace_set_aside(connection: sqlite3.Connection, study: StudyState) -> None
 
 def append(connection: sqlite3.Connection, ledger: Ledger, candidates: int, results: int) -> None:
     """Write the ledger's rows from these counts on. A row that is there is never replaced."""
-    for start in range(candidates, ledger.size, CHUNK):
+    if ledger.size - candidates == 1:  # the usual commit, in which array calls would cost most
+        row = _candidate_row(ledger, candidates)
+        connection.execute(_insert("candidates", len(row)), row)
+    else:
+        _append_candidates(connection, ledger, candidates)
+    if ledger.results - results == 1:
+        id_ = ledger.order.item(results)
+        told = ledger.values.item(id_), ledger.told_at.item(id_), ledger.constraints[id_].tolist()
+        connection.execute(_insert("results", 9), _result_row(ledger, results, id_, *told))
+    else:
+        _append_results(connection, ledger, results)
+
+
+@cache
+def _insert(table: str, columns: int) -> str:
+    return f"INSERT INTO {table} VALUES ({','.join('?' * columns)})"
+
+
+def _candidate_row(ledger: Ledger, id_: int) -> tuple[object, ...]:
+    unit = ledger.points[id_].astype("<f8", copy=False).tobytes()
+    return (
+        id_,
+        int(ledger.added.item(id_)),
+        ledger.asked_at.item(id_),
+        unit,
+        *ledger.x[id_].tolist(),
+    )
+
+
+def _append_candidates(connection: sqlite3.Connection, ledger: Ledger, first: int) -> None:
+    for start in range(first, ledger.size, CHUNK):
         rows = slice(start, min(start + CHUNK, ledger.size))
         columns = (
             range(rows.start, rows.stop),
@@ -91,25 +120,23 @@ def append(connection: sqlite3.Connection, ledger: Ledger, candidates: int, resu
             point_keys(ledger.points[rows].astype("<f8", copy=False)),
             *ledger.x[rows].T.tolist(),
         )
-        query = f"INSERT INTO candidates VALUES ({','.join('?' * len(columns))})"
-        connection.executemany(query, zip(*columns, strict=True))
-    for start in range(results, ledger.results, CHUNK):
+        connection.executemany(_insert("candidates", len(columns)), zip(*columns, strict=True))
+
+
+def _append_results(connection: sqlite3.Connection, ledger: Ledger, first: int) -> None:
+    for start in range(first, ledger.results, CHUNK):
         ids = ledger.order[start : min(start + CHUNK, ledger.results)]
-        connection.executemany(
-            "INSERT INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            _result_rows(ledger, start, ids),
-        )
+        columns = ids, ledger.values[ids], ledger.told_at[ids], ledger.constraints[ids]
+        told = enumerate(zip(*(column.tolist() for column in columns), strict=True), start)
+        rows = [_result_row(ledger, arrival, *result) for arrival, result in told]
+        connection.executemany(_insert("results", 9), rows)
 
 
-def _result_rows(
-    ledger: Ledger, start: int, ids: np.typing.NDArray[np.intp]
-) -> list[tuple[object, ...]]:
-    rows: list[tuple[object, ...]] = []
-    columns = ids, ledger.values[ids], ledger.told_at[ids], ledger.constraints[ids]
-    for id_, value, told_at, limits in zip(*(c.tolist() for c in columns), strict=True):
-        note = ledger.notes.get(id_, _NO_NOTE)
-        constraints = json.dumps(limits) if limits and not math.isnan(limits[0]) else None
-        info = None if note.info is None else json.dumps(note.info)
-        noted = note.error, info, note.worker, note.seconds
-        rows.append((start + len(rows), id_, value, told_at, constraints, *noted))  # NaN is NULL
-    return rows
+def _result_row(
+    ledger: Ledger, arrival: int, id_: int, value: float, told_at: float, limits: list[float]
+) -> tuple[object, ...]:
+    note = ledger.notes.get(id_, _NO_NOTE)
+    constraints = json.dumps(limits) if limits and not math.isnan(limits[0]) else None
+    info = None if note.info is None else json.dumps(note.info)
+    noted = note.error, info, note.worker, note.seconds
+    return arrival, id_, value, told_at, constraints, *noted  # NaN is NULL

@@ -127,9 +127,12 @@ class Writer:
         possible = {written.counts, *self._attempted}
 
         def change(connection: sqlite3.Connection) -> None:
-            study_id, size = counts(connection)
-            if study_id != study.definition.study_id or size not in possible:
-                raise _Overtaken
+            size = written.counts
+            # With a log, an overwritten file is noticed anyway, and a rival's row fails an INSERT.
+            if unsure or not self._database.logged:
+                study_id, size = counts(connection)
+                if study_id != study.definition.study_id or size not in possible:
+                    raise _Overtaken
             tables.append(connection, study.ledger, *size)
             if unsure or study.budget != written.budget:
                 tables.set_facts(connection, budget=study.budget)
@@ -143,7 +146,7 @@ class Writer:
         self._attempted.add(now.counts)
         try:
             self._database.write(change, has_results=now.counts[1] > written.counts[1])
-        except _Overtaken:
+        except (_Overtaken, sqlite3.IntegrityError):
             self._attempted = possible - {written.counts}
             self._database.disconnect()  # the log is the other writer's now, and must stay
             self._lost = Trouble.WRITTEN

@@ -30,7 +30,7 @@ def load_copy(store: Path) -> "Optimizer":
         return asktell.load(store)
     from bridge.studies.definition import read_study
 
-    study = read_study(store)
+    study = read_study(store, runnable=False)
     optimizer = asktell.load(study.store)
     if study.budget and optimizer.budget is not None:
         optimizer.budget = max(study.budget, optimizer.budget)

@@ -114,10 +114,12 @@ class Study:
         )
 
 
-def read_study(path: str | Path) -> Study:
+def read_study(path: str | Path, runnable: bool = True) -> Study:
     """The study that `path` defines, or a StudyError.
 
     A server needs no simulator installed, so programs and templates are left to `Simulator.check`.
+    If it need not be `runnable`, its algorithm and options are passed over, so that results can be
+    read whichever release they were meant for.
     """
     path = Path(path)
     try:
@@ -126,7 +128,10 @@ def read_study(path: str | Path) -> Study:
     except ValueError as error:
         raise StudyError(str(error)) from None
     try:
-        return _study(_validate(_File, _parse(text)), path)
+        table = _parse(text)
+        if not runnable:
+            table = {key: table[key] for key in table if key not in ("algorithm", "options")}
+        return _study(_validate(_File, table), path)
     except ValueError as error:
         raise StudyError(f"{path}: {error}") from None
 

@@ -95,6 +95,14 @@ def test_what_counts_as_slow():
     assert all(slow([*rush, 5.3, 5.6, 5.9])[-6:])
 
 
+def test_a_slow_disk_does_not_make_a_fast_study_count_as_slow():
+    bucket, verdicts = pace.Pace(), []
+    for second in range(300):
+        verdicts.append(bucket.is_slow(second, has_results=True))
+        bucket.finished(second + 0.999)
+    assert not any(verdicts[200:])
+
+
 def test_the_end_of_a_burst_reaches_the_file_with_no_further_call(path, monkeypatch, recwarn):
     monkeypatch.setattr(pace, "BURST", 2)
     with study(path) as optimizer:
@@ -256,6 +264,16 @@ def test_without_linuxs_locks_a_result_is_still_never_overwritten(path, monkeypa
             first.tell(id_, 1.0)
     assert asktell.load(path).history.values.tolist() == [2.0]
     assert asktell.load(path.with_name("a.rescued-1.study")).history.values.tolist() == [1.0]
+
+
+def test_a_row_that_a_rival_put_in_the_log_is_not_overwritten(path, fast):
+    optimizer = study(path)
+    ids = optimizer.ask(2).ids
+    sql(path, "INSERT INTO results (arrival, id, value, told_at) VALUES (0, 0, 2.0, 0)")
+    for id_ in ids:
+        with pytest.raises(StoreError, match="another program wrote"):
+            optimizer.tell(id_, 1.0)
+    assert sql(path, "SELECT value FROM results") == [(2.0,)]
 
 
 @pytest.mark.parametrize("seed", [1, 2], ids=["its own", "another study's"])

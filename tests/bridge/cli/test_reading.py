@@ -1,3 +1,6 @@
+import sqlite3
+from contextlib import closing
+
 import pytest
 
 import asktell
@@ -64,3 +67,23 @@ def test_version_and_help_load_no_heavy_library(shell, flag, shown):
     assert shown in out
     assert "typer" in imports
     assert not any(name in imports for name in ("numpy", "scipy", "zmq"))
+
+
+@pytest.mark.parametrize(
+    ("fact", "setting"),
+    [
+        (("options", '{"crowd": 3}'), "[options]\ncrowd = 3"),
+        (("algorithm", '"gone"'), 'algorithm = "gone"'),
+    ],
+)
+def test_results_can_be_read_whatever_another_release_called_things(shell, fact, setting):
+    study = asktell.Atlas({"a": (0, 1)}, seed=1)
+    study.add([0.25], 1.5)
+    study.save(shell.folder / "study.study")
+    with closing(sqlite3.connect(shell.folder / "study.study")) as database, database:
+        database.execute("UPDATE study SET value = ? WHERE key = ?", fact[::-1])
+    shell.write("study.toml", f"{setting}\n[parameters]\na = [0, 1]\n")
+    for command in ("export", "study.toml"), ("status", "study.study"), ("optima", "study.study"):
+        out, err = shell.run(*command)
+        assert "1.5" in out
+        assert "this release" in err
