@@ -6,6 +6,7 @@ import secrets
 import sys
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ from asktell.stored import Stored
 from asktell.study import inputs
 from asktell.study.earlier import from_study
 from asktell.study.ledger import point_keys
+from asktell.study.listing import Estimates, as_told
 
 Values = ArrayLike | Sequence[float | None] | None
 
@@ -40,6 +42,7 @@ class Optimizer(Stored):
         maximize: Whether higher values are better.
         store: A study file to keep up to date. One that exists is resumed.
         noisy: Whether a point is worth evaluating twice. If not, history answers repeats.
+            If so, the values of `optima` and `best` are estimates, with their `uncertainty`.
         **options: The algorithm's own; see its `Options`.
     """
 
@@ -63,6 +66,7 @@ class Optimizer(Stored):
         self._budget = inputs.budget(budget)
         self._dimension, self._cell = self.space.dimension, self.space.cell
         self._reissue = {}
+        self._estimates = Estimates()
         self._begin_study()
         if store is not None:
             self._attach(Path(store), any_seed=seed is None)
@@ -172,18 +176,30 @@ class Optimizer(Stored):
         unseen = unseen[np.argsort(ledger.costs[unseen], kind="stable")[:MOST_UNSEEN]]
         unseen = np.union1d(unseen, [ledger.best, *self._scheduler.schedule.shortlist])
         found = self._basins(Candidates.of(ledger.points[unseen], ledger.costs[unseen])).ranked()
-        optima: dict[bytes, Optimum] = {}
+        entries: dict[bytes, tuple[int, bool]] = {}
         keys = point_keys(self.space.decode(found.points))
         for key, point, cost, converged in zip(keys, *found, strict=True):
-            if key not in optima:
-                optima[key] = self._optimum(ledger.find(key, point, cost), bool(converged))
-        best = float(ledger.values[ledger.best])
-        return Optima((o for o in optima.values() if abs(o.value - best) <= reach), self.space)
+            if key not in entries:
+                entries[key] = ledger.find(key, point, cost), bool(converged)
+        if self.noisy:
+            optima = self._estimates.entries(ledger, dict(entries.values()))
+            best = optima[0].value
+        else:
+            optima = [as_told(ledger, *entry) for entry in entries.values()]
+            best = float(ledger.values[ledger.best])
+        return Optima((o for o in optima if abs(o.value - best) <= reach), self.space)
 
     @property
     def best(self) -> Optimum | None:
-        """The best feasible result so far. Only `optima` knows whether it has converged."""
-        return None if self._ledger.best is None else self._optimum(self._ledger.best, False)
+        """The best feasible result so far. Only `optima` knows whether it has converged.
+
+        In a noisy study it is the first of `optima`, and as slow to find after a new result.
+        """
+        if self._ledger.best is None:
+            return None
+        if not self.noisy:
+            return as_told(self._ledger, self._ledger.best, False)
+        return self._estimates.best(self._ledger) or replace(self.optima()[0], converged=False)
 
     @property
     def stop_reason(self) -> str | None:
@@ -262,7 +278,3 @@ class Optimizer(Stored):
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _transactions=0)
         self._use_schedule(state["_scheduler"])
-
-    def _optimum(self, id_: int, converged: bool) -> Optimum:
-        x = self._ledger.x[id_].copy()
-        return Optimum(x, self.space.params(x), float(self._ledger.values[id_]), converged)

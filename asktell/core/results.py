@@ -29,16 +29,23 @@ class Batch:
 class Optimum:
     """The best evaluated point of one basin. `converged` says a local search finished there."""
 
-    x: Floats = field(repr=False)
+    x: Floats
     params: dict[str, float | int]
     value: float
     converged: bool
+    uncertainty: float | None = None
+    """In a noisy study `value` is an estimate, and this is its standard error; otherwise None."""
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Optimum):
             return NotImplemented
-        mine = (self.params, self.value, self.converged)
-        return mine == (other.params, other.value, other.converged)
+        mine = (self.params, self.value, self.converged, self.uncertainty)
+        return mine == (other.params, other.value, other.converged, other.uncertainty)
+
+    def __repr__(self) -> str:
+        error = "" if self.uncertainty is None else f", uncertainty={self.uncertainty!r}"
+        facts = f"params={self.params!r}, value={self.value!r}, converged={self.converged!r}"
+        return f"Optimum({facts}{error})"
 
     def __hash__(self) -> int:
         return hash((*self.params.values(), self.value))

@@ -25,12 +25,17 @@ JITTER = 1e-12
 
 # One column for each variance, with deviations in units of `rise`:
 #                  linear, quadratic, cubic, quartic, Matérn, noise, its growth, remainder
-FIRST_DEVIATIONS = (1.0, 0.3, 0.2, 0.1, 0.05, 1.0, 0.2, 0.02)
+FIRST_DEVIATIONS = (1.0, 0.3, 0.4, 0.3, 0.05, 1.0, 0.2, 0.02)
 """Where the iteration starts: high, since a variance falls more readily than it rises."""
-PRIOR_DEVIATIONS = (1.0, 0.3, 0.05, 0.02, 0.01, 0.0, 0.01, 0.002)
+PRIOR_DEVIATIONS = (1.0, 0.3, 0.1, 0.05, 0.005, 0.0, 0.01, 0.002)
 """What each tends to where the data say nothing, with the weight of one result."""
 NOISE = 5
 """The column of the noise. Those before it are the signal's."""
+
+
+def capacity(dimension: int) -> int:
+    """The most results worth fitting. A fit takes time as the cube of this."""
+    return min(80 + 20 * dimension, 400)
 
 
 @dataclass(frozen=True)

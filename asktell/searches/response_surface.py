@@ -16,10 +16,10 @@ from asktell.core.arrays import Costs, Floats, Mask, Points
 from asktell.core.costs import feasible
 from asktell.core.record import record
 from asktell.models import regression
-from asktell.models.regression import Regression
+from asktell.models.regression import Regression, capacity
 from asktell.models.separation import separating_plane
 
-RISE = 8.0
+RISE = 16.0
 """How many deviations the costs should rise from the centre to the edge of the region."""
 ROUGHNESS = 0.4
 """They should rise by less where they depart from a polynomial by more deviations than this."""
@@ -43,11 +43,6 @@ ITERATIONS = 4
 """Of each fit's variances."""
 FIT_SHARE = 0.1
 """The model is fitted again when its results have grown by this share, and by D + 1 or more."""
-
-
-def capacity(dimension: int) -> int:
-    """The most results that are kept. A fit takes time as the cube of this."""
-    return min(80 + 20 * dimension, 400)
 
 
 @record("response_surface.ResponseSurface")
