@@ -10,7 +10,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGES = ("asktell", "bridge", "problems")
 NO_PUBLIC_WAY = {
     "bridge/cli/pool.py": {"_exit"},
-    "asktell/adapters/optuna.py": {"_storage", "_study_id"},
+    "asktell/adapters/optuna_trials.py": {"_storage", "_study_id", "_trial_id"},
     "asktell/running/executors.py": {"_client", "_max_workers"},
 }
 """Names of `os`, Optuna, Dask and `concurrent.futures`."""

@@ -23,6 +23,8 @@ try:
     from optuna.samplers import BaseSampler, RandomSampler
     from optuna.study import StudyDirection
     from optuna.trial import FrozenTrial, TrialState
+
+    from asktell.adapters.optuna_trials import TrialFeed
 except ImportError as error:
     raise ImportError('this sampler needs Optuna: pip install "asktell[optuna]"') from error
 
@@ -61,6 +63,8 @@ class AsktellSampler(BaseSampler):
         self._random = RandomSampler(trial_run.seed % 2**32)
         self._study_name: str | None = None
         self._search: _Search | None = None
+        self._feed = TrialFeed()
+        """Where to look for a trial that gives the space, while there is no search."""
         self._settled = False
         """Whether today's objective gave the space. Earlier trials may have had another."""
         self._outdated: Distributions | None = None
@@ -68,7 +72,7 @@ class AsktellSampler(BaseSampler):
     def optima(self, study: Study, within: float | None = None) -> list[Optimum]:
         """As `Optimizer.optima`, with `params` as the objective's trial had them."""
         with _LOCK:
-            search = self._catch_up(study)
+            search = self._catch_up(study, thorough=True)
             return search.axes.translate(search.optimizer.optima(within)) if search else []
 
     def before_trial(self, study: Study, trial: FrozenTrial) -> None:
@@ -98,6 +102,7 @@ class AsktellSampler(BaseSampler):
                 if self._settled:
                     raise ValueError(_changed(param_name, known, param_distribution))
                 self._search, self._outdated = None, search.distributions
+                self._feed = TrialFeed()
             elif search and (params := search.params(trial)):
                 return params[param_name]
             return self._random.sample_independent(study, trial, param_name, param_distribution)
@@ -137,23 +142,21 @@ class AsktellSampler(BaseSampler):
         maximize = study.directions[0] == StudyDirection.MAXIMIZE
         return _Search(model, self._algorithm, maximize=maximize, **self._arguments)
 
-    def _catch_up(self, study: Study) -> "_Search | None":
+    def _catch_up(self, study: Study, *, thorough: bool = False) -> "_Search | None":
         """Take in what finished unseen: before this run, in another process, or by `add_trial`."""
         if len(study.directions) > 1:
             raise ValueError(f"asktell needs exactly one objective, got {len(study.directions)}")
         if self._study_name not in (None, study.study_name):
             raise ValueError(f'this sampler serves the study "{self._study_name}"; make a new one')
         self._study_name = study.study_name
-        # `study.get_trials` gives a sampler only one bracket of a Hyperband pruner.
-        trials = study._storage.get_all_trials(study._study_id, deepcopy=False)
         if self._search is None:
-            for trial in reversed(trials):
+            for trial in reversed(self._feed.read(study, thorough=thorough)):
                 if _succeeded(_value(trial)) and trial.distributions not in ({}, self._outdated):
                     self._search = self._begin(study, trial)
                     break
         if search := self._search:
-            unseen = [trial for trial in trials if trial.number not in search.seen]
-            search.absorb([(trial, _value(trial)) for trial in unseen if trial.state.is_finished()])
+            finished = search.feed.read(study, thorough=thorough)
+            search.absorb([(trial, _value(trial)) for trial in finished])
         return search
 
 
@@ -165,6 +168,7 @@ class _Search:
         self.constraints = sorted(model.constraints)
         self.axes = Axes({name: _axis(kind) for name, kind in self.distributions.items()})
         self.optimizer = create(algorithm, self.axes.space, **arguments)
+        self.feed = TrialFeed()
         self.seen: set[int] = set()
         self._size = math.prod(map(_size, self.distributions.values()))
         self._lent: dict[int, tuple[int, Params] | None] = {}

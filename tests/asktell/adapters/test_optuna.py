@@ -3,6 +3,7 @@
 import copy
 import importlib
 import math
+import random
 import sys
 
 import optuna
@@ -156,3 +157,54 @@ def test_a_missing_library_names_its_extra(monkeypatch, adapter, library):
     monkeypatch.delitem(sys.modules, f"asktell.adapters.{adapter}", raising=False)
     with pytest.raises(ImportError, match=rf"asktell\[{adapter}\]"):
         importlib.import_module(f"asktell.adapters.{adapter}")
+
+
+class CountingStorage(optuna.storages.InMemoryStorage):
+    trials_read = 0
+
+    def get_trial(self, trial_id):
+        self.trials_read += 1
+        return super().get_trial(trial_id)
+
+    def get_all_trials(self, *arguments, **keywords):
+        trials = super().get_all_trials(*arguments, **keywords)
+        self.trials_read += len(trials)
+        return trials
+
+
+@pytest.mark.parametrize("objective", [wells, lambda trial: wells(trial) / 0])
+def test_a_trial_reads_no_more_of_a_long_study_than_of_a_short_one(objective):
+    storage, reads = CountingStorage(), []
+    study = run(objective, 5, storage=storage)
+    for more in (20, 200):
+        for _ in range(more):
+            study.ask()  # as a process that was killed leaves it
+        study.optimize(objective, n_trials=more, catch=ArithmeticError)
+        before = storage.trials_read
+        study.optimize(objective, n_trials=10, catch=ArithmeticError)
+        reads.append(storage.trials_read - before)
+    assert 0 < reads[1] <= reads[0]
+
+
+def test_trials_that_another_process_finishes_late_are_taken_in(tmp_path):
+    storage = f"sqlite:///{tmp_path / 'trials.db'}"
+    study = run(wells, 2, storage=storage, study_name="shared")
+    other = optuna.load_study(
+        study_name="shared", storage=storage, sampler=optuna.samplers.RandomSampler(2)
+    )
+    slow = [other.ask() for _ in range(12)]
+    study.optimize(wells, n_trials=2)
+    for trial in slow:
+        other.tell(trial, wells(trial) - 100 * (trial is slow[-1]))
+    study.optimize(wells, n_trials=2)
+    assert study.sampler._search.optimizer.result_count == 18
+    assert study.sampler.optima(study)[0].params == slow[-1].params
+
+
+def test_a_noisy_study_gives_estimates():
+    noise = random.Random(1)
+    sampler = AsktellSampler(seed=1, noisy=True)
+    study = run(lambda trial: 10 * wells(trial) + noise.gauss(0, 1), 120, sampler=sampler)
+    best = sampler.optima(study)[0]
+    assert best.value > study.best_value
+    assert 0 < best.uncertainty < 1
