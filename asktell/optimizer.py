@@ -261,7 +261,7 @@ class Optimizer(Stored):
 
     def __repr__(self) -> str:
         spent = f"{self.evaluations}" + ("" if self._budget is None else f" of {self._budget}")
-        best = f", best {self.best.value:.6g}" if self.best else ""
+        best = f", best {printing.value_text(self.best, digits=6)}" if self.best else ""
         return f"<{type(self).__name__}: {len(self.space)} parameters, {spent} evaluations{best}>"
 
     def __str__(self) -> str:

@@ -13,6 +13,7 @@ from asktell.display.printing import (
     optima_rows,
     parameter_cells,
     summary,
+    value_text,
 )
 
 __all__ = [
@@ -24,5 +25,6 @@ __all__ = [
     "optima_rows",
     "parameter_cells",
     "summary",
+    "value_text",
     "why_no_optima",
 ]

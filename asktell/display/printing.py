@@ -1,7 +1,7 @@
 """Studies and optima as tables, in plain text and in HTML. Every cell is text, never markup."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from html import escape
 
 from asktell.core.results import Optimum
@@ -25,12 +25,24 @@ def parameter_cells(space: Space, params: dict[str, float | int]) -> list[str]:
     return cells
 
 
-def optima_rows(space: Space, optima: Iterable[Optimum]) -> list[Row]:
-    """A header, then each optimum's rank, value, convergence and parameters."""
-    rows: list[Row] = [("#", "value", "converged", *space.names)]
+def value_text(optimum: Optimum, digits: int = 7) -> str:
+    """Its value, and after it any uncertainty."""
+    error = "" if optimum.uncertainty is None else f" +/- {_uncertainty_cell(optimum)}"
+    return f"{optimum.value:.{digits}g}{error}"
+
+
+def _uncertainty_cell(optimum: Optimum) -> str:
+    return "" if optimum.uncertainty is None else f"{optimum.uncertainty:.2g}"
+
+
+def optima_rows(space: Space, optima: Sequence[Optimum]) -> list[Row]:
+    """A header, then each optimum's rank, value, any uncertainty, convergence and parameters."""
+    noisy = any(optimum.uncertainty is not None for optimum in optima)
+    rows: list[Row] = [("#", "value", *["uncertainty"] * noisy, "converged", *space.names)]
     for rank, optimum in enumerate(optima, start=1):
-        lead = (str(rank), f"{optimum.value:.7g}", "yes" if optimum.converged else "no")
-        rows.append((*lead, *parameter_cells(space, optimum.params)))
+        lead = (str(rank), f"{optimum.value:.7g}", *[_uncertainty_cell(optimum)] * noisy)
+        converged = "yes" if optimum.converged else "no"
+        rows.append((*lead, converged, *parameter_cells(space, optimum.params)))
     return rows
 
 

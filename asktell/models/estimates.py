@@ -42,7 +42,8 @@ def estimate(points: Points, costs: Costs, rows: Indices) -> tuple[Costs, Floats
             continue
         thrift = 1 if fits < CAREFUL_FITS else 3
         count = min(regression.capacity(points.shape[1]) // thrift, len(costs))
-        distances, near = map(np.ravel, tree.query(points[row], count))
+        found = tree.query(points[row], count)
+        distances, near = np.asarray(found[0]), np.asarray(found[1])
         noise = pooled or _rough_noise(points[near], costs[near])
         radius, rise = _scales(distances, costs[near], noise, points.shape[1])
         if not (rise := max(rise, abs(costs[row] - float(np.median(costs[near[:3]]))))):
@@ -86,4 +87,6 @@ def _scales(distances: Floats, costs: Costs, noise: float, dimension: int) -> tu
     shares = np.cumsum(changes > REACH * noise) / np.arange(1, len(costs) + 1)
     count = least + int(np.argmax(np.append(shares[least:] > BEYOND, True)))
     radius = distances[count - 1] or distances[np.argmax(distances > 0)] / 2 or 1.0
-    return float(radius), max(noise, float(np.quantile(changes[:count], 1 - BEYOND, method="lower")))
+    return float(radius), max(
+        noise, float(np.quantile(changes[:count], 1 - BEYOND, method="lower"))
+    )

@@ -25,7 +25,7 @@ JITTER = 1e-12
 
 # One column for each variance, with deviations in units of `rise`:
 #                  linear, quadratic, cubic, quartic, Matérn, noise, its growth, remainder
-FIRST_DEVIATIONS = (1.0, 0.3, 0.4, 0.3, 0.05, 1.0, 0.2, 0.02)
+FIRST_DEVIATIONS = (1.0, 0.3, 0.4, 0.3, 0.05, 1.0, 0.1, 0.02)
 """Where the iteration starts: high, since a variance falls more readily than it rises."""
 PRIOR_DEVIATIONS = (1.0, 0.3, 0.1, 0.05, 0.005, 0.0, 0.01, 0.002)
 """What each tends to where the data say nothing, with the weight of one result."""

@@ -10,6 +10,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from asktell.core.results import Optimum
+from asktell.display.printing import value_text
 from asktell.optimizer import Optimizer
 
 REDRAW_SECONDS = 0.2
@@ -26,6 +28,7 @@ class Display:
 
     def __init__(self, optimizer: Optimizer) -> None:
         self._optimizer = optimizer
+        self._best: Optimum | None = None
         self._screen = _screen(optimizer)
         self._next_show = self._next_count = self._count_seconds = 0.0
         self._optima, self._counted_at = 0, -1  # added results can hold optima at 0 evaluations
@@ -54,21 +57,24 @@ class Display:
     def _facts(self) -> Facts:
         optimizer = self._optimizer
         budget = "" if optimizer.budget is None else f"/{optimizer.budget}"
+        if not (optimizer.noisy and self._best) or time.monotonic() >= self._next_count:
+            self._look()
         return {
             "evaluations": f"{optimizer.evaluations}{budget}",
-            "best": f"{best.value:.7g}" if (best := optimizer.best) else "none",
-            "optima": str(self._count_optima() if best else 0),
+            "best": value_text(self._best) if self._best else "none",
+            "optima": str(self._optima),
             "failures": str(optimizer.failures),
         }
 
-    def _count_optima(self) -> int:
+    def _look(self) -> None:
+        """Counting optima is slow, as is finding a noisy study's best, so both are rationed."""
         began, evaluations = time.monotonic(), self._optimizer.evaluations
-        if evaluations != self._counted_at and began >= self._next_count:
+        self._best = self._optimizer.best
+        if self._best and evaluations != self._counted_at and began >= self._next_count:
             self._optima, self._counted_at = len(self._optimizer.optima()), evaluations
             # One slow count, such as the one that imports SciPy, says nothing about the next.
             before, self._count_seconds = self._count_seconds, time.monotonic() - began
             self._next_count = began + min(before, self._count_seconds) / COUNTING_SHARE
-        return self._optima
 
     def _time_left(self, now: float) -> str:
         evaluations, budget = self._optimizer.evaluations, self._optimizer.budget

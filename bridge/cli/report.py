@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from asktell import Note, Optimizer
-from asktell.display import html_table, no_optima, optima_html, parameter_cells, summary
+from asktell.display import html_table, no_optima, optima_html, parameter_cells, summary, value_text
 from asktell.plots import Digest, draw_evaluations, draw_progress, draw_workers
 from bridge.core.untrusted import printable
 
@@ -94,7 +94,7 @@ def _shortened(text: str, most: int) -> str:
 def _headlines(study: Digest) -> str:
     history = study.history
     facts = {
-        "best value": f"{study.optima[0].value:.7g}" if study.optima else "none",
+        "best value": value_text(study.optima[0]) if study.optima else "none",
         "optima": f"{len(study.optima):,}",
         "converged": f"{study.converged.sum():,}",
         "evaluations": f"{study.source.evaluations:,}",

@@ -57,8 +57,9 @@ def last_error(optimizer: "Optimizer") -> str | None:
 
 def status(store: Store, as_json: AsJson = False) -> None:
     """Show how far a study has come."""
-    from asktell.display import why_no_optima
+    from asktell.display import value_text, why_no_optima
     from bridge.cli.tables import print_table
+    from bridge.core.optima import uncertainty_field
 
     optimizer = load_copy(store)
     best = optimizer.best
@@ -70,6 +71,7 @@ def status(store: Store, as_json: AsJson = False) -> None:
         "failures": optimizer.failures,
         "pending": len(optimizer.pending),
         "best": None if best is None else best.value,
+        **({} if best is None else uncertainty_field(best)),
         "optima": len(optimizer.optima()) if best else 0,
         "done": optimizer.done,
         "stop_reason": optimizer.stop_reason,
@@ -84,7 +86,7 @@ def status(store: Store, as_json: AsJson = False) -> None:
         "evaluations": share(optimizer.evaluations, optimizer.budget),
         "failures": facts["failures"],
         "pending": facts["pending"],
-        "best": f"{best.value:.7g}" if best else f"none: {why_no_optima(optimizer.history)}",
+        "best": value_text(best) if best else f"none: {why_no_optima(optimizer.history)}",
         "optima": facts["optima"],
         "last error": facts["last_error"],
     }

@@ -13,6 +13,7 @@ from asktell import Batch, Integer, Note, Optimum, Real
 from asktell.study import Space, distance, told_ids, told_notes, told_numbers, whole_number
 from bridge.clients.connection import Connection
 from bridge.clients.tenant import PARTING, Tenant
+from bridge.core.optima import from_record
 from bridge.protocol import wire
 from bridge.protocol.keys import Credentials, PathLike
 from bridge.protocol.wire import Message, ProtocolError
@@ -103,7 +104,7 @@ class Client:
         reply = self._final.get("optima") or self._tenant.request("optima", within=reach)
         found = reply["optima"]
         return [
-            Optimum(np.array(each["x"]), dict(each["params"]), each["value"], each["converged"])
+            from_record(each)
             for each in found
             if reach is None or abs(each["value"] - found[0]["value"]) <= reach
         ]

@@ -6,9 +6,11 @@ from typing import Any
 import asktell
 from asktell.display import why_no_optima
 from asktell.study import Watchdog
+from bridge.core.optima import to_record
 from bridge.protocol import operations
 from bridge.protocol.operations import Result
 from bridge.protocol.wire import PROTOCOL, Message, ProtocolError
+from bridge.serving.best import BestValue
 from bridge.serving.leases import MAX_TRIES, Leases
 from bridge.serving.tickets import Tickets
 
@@ -41,6 +43,7 @@ class Dispatcher:
         self, optimizer: asktell.Optimizer, lease: float, now: float, reclaim: float = RECLAIM
     ) -> None:
         self._optimizer = optimizer
+        self._best = BestValue(optimizer)
         self._leases = Leases(lease)
         self._watchdog = Watchdog.for_simulator(optimizer.budget)
         self._tickets = Tickets()
@@ -100,11 +103,10 @@ class Dispatcher:
     def progress(self, now: float) -> Progress:
         optimizer = self._optimizer
         self._last_seen = {name: at for name, at in self._last_seen.items() if now - at < PRESENCE}
-        best = optimizer.best
         return Progress(
             evaluations=optimizer.evaluations,
             budget=optimizer.budget,
-            best=None if best is None else float(best.value),
+            best=self._best.read(now),
             failures=optimizer.failures,
             pending=len(self._leases),
             workers=len(self._leases.holders().union(self._last_seen)),
@@ -240,19 +242,10 @@ class Dispatcher:
         # Many may ask, and it can take a second. Unlike `evaluations`, this counts added results.
         key = (self._optimizer.result_count, within)
         if self._optima[0] != key:
-            self._optima = (key, [_describe(each) for each in self._optimizer.optima(within)])
+            self._optima = (key, [to_record(each) for each in self._optimizer.optima(within)])
         return self._optima[1]
 
 
 def _may_act(request: operations.Request, holder: str | None) -> bool:
     """A worker that names itself cannot touch a lease that has passed to another."""
     return request.worker is None or holder in (None, request.worker)
-
-
-def _describe(optimum: asktell.Optimum) -> Message:
-    return {
-        "x": optimum.x.tolist(),
-        "params": dict(optimum.params),
-        "value": float(optimum.value),
-        "converged": bool(optimum.converged),
-    }

@@ -111,7 +111,7 @@ class Results:
 
     def unread(self) -> list[str]:
         """A remark on the columns that were passed over, if any is not asktell's own."""
-        own = {self._own(word) for word in ("id", "rank", "converged", *RECORDS)}
+        own = {self._own(word) for word in ("id", "rank", "converged", "uncertainty", *RECORDS)}
         headings = [
             f'"{heading}"'
             for column, heading in enumerate(self._sheet.header)

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple, TextIO
 
 from asktell import Batch, Note, Optimizer, Optimum
+from bridge.core.optima import to_record
 from bridge.core.untrusted import spreadsheet_cell
 from bridge.sheets.headings import RECORDS, Headings
 from bridge.sheets.numbers import FAILED
@@ -48,13 +49,13 @@ def candidates(names: Sequence[str], batch: Batch, constraints: int) -> Table:
 
 def optima(names: Sequence[str], found: Sequence[Optimum]) -> Table:
     own = Headings(names)
+    noisy = any(optimum.uncertainty is not None for optimum in found)
+    words = ["value", "converged", *["uncertainty"] * noisy]
+    records = [to_record(optimum) for optimum in found]
     return Table(
-        (
-            {"x": o.x.tolist(), "params": o.params, "value": o.value, "converged": o.converged}
-            for o in found
-        ),
-        [own("rank"), *names, own("value"), own("converged")],
-        ([rank, *o.params.values(), o.value, o.converged] for rank, o in enumerate(found, start=1)),
+        records,
+        [own("rank"), *names, *map(own, words)],
+        ([rank, *r["params"].values(), *map(r.get, words)] for rank, r in enumerate(records, 1)),
     )
 
 

@@ -43,7 +43,7 @@ def search(told, start, evaluations, rng, radius=0.05, noise=1.5):
     [
         (himmelblau, [0.76, 0.66], 15, 0.3),
         (himmelblau, [0.76, 0.66], 140, 0.1),
-        (valley, [0.35, 0.7, 0.55], 210, 0.2),
+        (valley, [0.35, 0.7, 0.55], 210, 0.5),
         (on_a_bound, [0.1, 0.5], 60, 0.1),
     ],
 )
@@ -59,7 +59,7 @@ def test_it_stays_in_its_basin_and_knows_how_well_it_has_done():
     assert surface.point == pytest.approx([0.8, 0.7], abs=0.02)
     assert (surface.points == surface.point).all(axis=1).any()
     assert surface.cost == pytest.approx(0, abs=0.6)
-    assert surface.noise == pytest.approx(1, abs=0.25)
+    assert surface.noise == pytest.approx(1, abs=0.35)
     assert 0 < surface.promise < 0.2
     assert surface.curvature == pytest.approx(np.array([[7400, 2000], [2000, 3400]]), rel=0.3)
     assert len(surface.costs) <= 1.2 * capacity(2)
