@@ -1,4 +1,4 @@
-"""Other libraries' ways to find several optima. Each searches the unit cube, as ours do."""
+"""Other libraries' ways to find several optima. Each is given the unit cube, as ours are."""
 
 from contextlib import suppress
 
@@ -25,9 +25,10 @@ class Objective:
         self.points: list[Floats] = []
         self._problem = problem
         self._low, self._high = np.transpose(problem.bounds)
+        self.spans = self._high - self._low
 
     def __call__(self, unit: Floats) -> Floats:
-        x = (self._low + unit[: self.left] * (self._high - self._low)).clip(self._low, self._high)
+        x = (self._low + unit[: self.left] * self.spans).clip(self._low, self._high)
         self.points.append(x)
         self.left -= len(x)
         costs = -self._problem(x) if self._problem.maximize else self._problem(x)
@@ -66,6 +67,15 @@ def _slsqp(f: Objective, rng: np.random.Generator) -> None:
     minimize(lambda x: f.one(x) / size, start, method="SLSQP", bounds=bounds, options=options)
 
 
+def _unscaled_slsqp(f: Objective, rng: np.random.Generator) -> None:
+    """In the problem's own units, which suits it better where those are well chosen."""
+    from scipy.optimize import minimize
+
+    start, bounds = rng.uniform(0, f.spans), [(0, span) for span in f.spans]
+    options = {"ftol": f.accuracy / 1000, "maxiter": 1000}
+    minimize(lambda x: f.one(x / f.spans), start, method="SLSQP", bounds=bounds, options=options)
+
+
 def _cma(f: Objective, rng: np.random.Generator) -> None:
     from cmaes import CMA
 
@@ -88,7 +98,13 @@ def _lq_cma(f: Objective, rng: np.random.Generator) -> None:
     )
 
 
-PEERS = {"MLSL": _mlsl, "SLSQP": _slsqp, "CMA-ES": _cma, "lq-CMA-ES": _lq_cma}
+PEERS = {
+    "MLSL": _mlsl,
+    "SLSQP": _slsqp,
+    "Unscaled SLSQP": _unscaled_slsqp,
+    "CMA-ES": _cma,
+    "lq-CMA-ES": _lq_cma,
+}
 """Each makes one search from a random start."""
 
 

@@ -19,12 +19,13 @@ TARGETS = np.logspace(2, -8, 51)
 SETTINGS = ((20, 1), (100, 1), (100, 8))
 """Evaluations for each dimension, and workers."""
 BUDGETS = sorted({budget for budget, _ in SETTINGS})
-PEER_SEEDS = {"SLSQP": 5, "lq-CMA-ES": 2}
+PEER_SEEDS = {"Unscaled SLSQP": 5, "lq-CMA-ES": 2}
 
 SECTION = """\
 The share of 51 targets, from 1e2 to 1e-8 above the optimum, that the best value reaches. It is the
 mean over the 24 functions of `ioh` in 3-D and 10-D. Even seeds use instance 1 and odd seeds
-instance 2, and a run ends once it reaches the last target.
+instance 2, and a run ends once it reaches the last target. SLSQP works in the functions' own
+units here, where it does better than in the unit cube.
 
 {table}
 """

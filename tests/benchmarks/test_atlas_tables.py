@@ -84,6 +84,6 @@ def test_a_minimum_that_is_missed_or_listed_twice_is_not_once_each():
 def test_a_peer_stops_at_the_last_target_of_bbob():
     problem = bbob.problem_of(1, 3, 100, 1)
     assert bbob.reached(problem, np.array([problem.best_value + 0.9])) == 11 / 51
-    x = evaluated("SLSQP", problem, 1, 1e-8, problem.best_value + 1e-8)
+    x = evaluated("Unscaled SLSQP", problem, 1, 1e-8, problem.best_value + 1e-8)
     assert len(x) < problem.budget
     assert bbob.reached(problem, problem(x)) == 1
