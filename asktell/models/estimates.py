@@ -31,10 +31,11 @@ def estimate(points: Points, costs: Costs, rows: Indices) -> tuple[Costs, Floats
     from scipy.spatial import KDTree
 
     means, errors = costs[rows], np.full(len(rows), np.inf)
-    if len(costs) < 2:
-        return means, errors
-    if _repeats_agree(points, costs):
-        return means, np.zeros(len(rows))
+    if not (differences := _repeat_differences(points, costs)).any():
+        if len(differences) >= EXACT_REPEATS:
+            return means, np.zeros(len(rows))
+        if len(costs) <= regression.too_few(points.shape[1]):
+            return means, errors
     tree, left = KDTree(points), np.ones(len(rows), bool)
     pooled, fits = 0.0, 0
     for index, row in enumerate(rows):
@@ -65,10 +66,10 @@ def estimate(points: Points, costs: Costs, rows: Indices) -> tuple[Costs, Floats
     return means, errors
 
 
-def _repeats_agree(points: Points, costs: Costs) -> bool:
+def _repeat_differences(points: Points, costs: Costs) -> Floats:
     order = np.lexsort(points.T)
     repeated = ~np.diff(points[order], axis=0).any(axis=1)
-    return bool(repeated.sum() >= EXACT_REPEATS and not np.diff(costs[order])[repeated].any())
+    return np.asarray(np.diff(costs[order])[repeated])
 
 
 def _rough_noise(points: Points, costs: Costs) -> float:

@@ -38,6 +38,11 @@ def capacity(dimension: int) -> int:
     return min(80 + 20 * dimension, 400)
 
 
+def too_few(dimension: int) -> int:
+    """Up to this many results, which are two axial designs, noise cannot be told from shape."""
+    return 2 * (2 * dimension + 1)
+
+
 @dataclass(frozen=True)
 class Regression:
     """A fitted model. `noise` is the deviation of one result at the origin."""

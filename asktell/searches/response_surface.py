@@ -35,6 +35,8 @@ NEAR = 1.5
 """Results within this many radii of the centre are of equal use, so the newest are kept."""
 DIFFERENCE = 0.1
 """The step of the model's derivatives, in radii."""
+SLACK = 0.003
+"""How far, in radii, a result may lie on the wrong side of the cut."""
 GUESS_REPEATS = 3
 """How many results the previous estimate of the noise counts for."""
 LEAST_NOISE = 1e-4
@@ -164,7 +166,7 @@ class ResponseSurface:
             return
         self.noise = max(model.noise, self.least_noise)
         bottom = self._minimum(model)
-        if informed := len(rows) > 2 * (2 * size + 1):  # two whole designs
+        if informed := len(rows) > regression.too_few(size):
             above = max(0.0, self.cost - float(model.mean(bottom[None])[0]))
             self.promise = above + self._expected_gap(model, bottom)
         if self.cut is None and not good[near][np.abs(offsets[near]).sum(axis=1).argmin()]:
@@ -188,6 +190,8 @@ class ResponseSurface:
     def _place_cut(self, offsets: Floats, good: Mask) -> None:
         """A curved border is flat nearby, so fewer and fewer of the nearest results are tried."""
         order = np.argsort(np.linalg.norm(offsets, axis=1), kind="stable")
+        if self.cut is not None:  # results close in on the plane, and would leave it no margin
+            offsets = offsets + np.where(good, -SLACK, SLACK)[:, None] * self._limits()[0][-1]
         self.cut = None
         while self.cut is None and len(order) > len(self.center):
             if plane := separating_plane(offsets[order], good[order]):

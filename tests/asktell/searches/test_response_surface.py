@@ -72,6 +72,7 @@ def test_it_follows_the_border_of_the_feasible_points_and_ignores_chance_failure
         lambda x: np.where(x.sum(axis=1) < 1.2, VIOLATION_SCALE, told(x)), [0.55, 0.72], 140, rng
     )
     assert 6 <= bowl(bordered.point[None])[0] < 6.3
+    assert bordered.promise < 0.5
     failing = search(
         lambda x: np.where(rng.random(len(x)) < 0.2, FAILED, told(x)), [0.55, 0.65], 140, rng
     )

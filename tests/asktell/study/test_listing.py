@@ -81,11 +81,13 @@ def test_exact_values_come_out_as_they_were_told(space):
 def test_few_results_of_any_size_give_a_value_and_an_uncertainty(scale):
     study = asktell.create("dels", BOX, seed=1, noisy=True)
     assert study.best is None
-    for count in range(1, 9):
+    for count in range(1, 15):
         batch = study.ask(1)
         study.tell(batch.ids, scale * bowl(batch.x))
         assert math.isfinite(study.best.value)
-        assert study.best.uncertainty == math.inf if count == 1 else study.best.uncertainty >= 0
+        if count <= 10:
+            assert (study.best.value, study.best.uncertainty) == (min(study.history.values), np.inf)
+        assert study.best.uncertainty >= 0
 
 
 def test_hundreds_of_entries_share_their_fits(monkeypatch):
