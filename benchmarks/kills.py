@@ -55,9 +55,9 @@ class Life:
             return
         try:
             self._write(path, mode, copies_itself)
-        except asktell.StoreError:
-            os._exit(1)
-        except BaseException:
+        except BaseException as error:
+            if isinstance(error, asktell.StoreError) and "rescued" in str(error):
+                os._exit(1)
             traceback.print_exc()
         finally:
             os._exit(2)

@@ -18,6 +18,8 @@ from asktell.store.reader import counts, read_counts, read_study
 from asktell.store.state import Contents, StudyState
 from asktell.study.saved import Checkpoint, Counts, SetAside
 
+_GONE = Trouble.MOVED, Trouble.REPLACED
+
 
 class _Written(NamedTuple):
     """What the file is known to hold."""
@@ -111,6 +113,8 @@ class Writer:
                 if self._is_behind(study):
                     self._write(study, replace)
             except (sqlite3.Error, OSError) as error:
+                if (trouble := self._database.trouble()) and trouble in _GONE:
+                    self._give_up(study, trouble)  # it happened in the middle of the commit
                 raise self._failure(error) from None
 
     def _is_behind(self, study: StudyState) -> bool:
@@ -161,7 +165,7 @@ class Writer:
         if replace:
             if holds_data(self._path):
                 read(self._path, lambda connection: None, alone=True)  # only a study may give way
-        elif trouble in (Trouble.MOVED, Trouble.REPLACED) or not self._may_replace(study, trouble):
+        elif trouble in _GONE or not self._may_replace(study, trouble):
             self._give_up(study, self._lost or trouble)
         self._rewrite(study)
 
