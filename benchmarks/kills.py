@@ -131,6 +131,8 @@ class Trial:
         self._folder, self._rng, self._tally = folder, rng, tally
         self._path = self._fresh_folder() / "a.study"
         self._acknowledged = 0
+        self._mode = MODES[0]
+        """That of the last writer to acknowledge a result."""
 
     def kill_one(self) -> bool:
         """Start a writer and kill it. False if the study cannot go on."""
@@ -151,13 +153,14 @@ class Trial:
         if code is not None and (code, accident) != (1, "file replaced"):
             raise RuntimeError(f"the writer ended by itself with {code}, after: {accident}")
         self._acknowledged = max(self._acknowledged, life.acknowledged)
+        self._mode = mode if life.acknowledged else self._mode
         if accident == "file replaced":
             self._path = Path(shutil.move(self._path.with_name("a.rescued-1.study"), self._fresh()))
         if not self._judge(f"Kill, {accident or 'nothing else'}", self._path):
             return False
         if self._path.exists() and rng.random() < 0.25:
             self._path = Path(shutil.move(self._path, self._fresh()))
-            return self._judge(f"Only the file moved after a kill: {mode}", self._path)
+            return self._judge(f"Only the file moved after a kill: {self._mode}", self._path)
         return True
 
     def _judge(self, row: str, path: Path) -> bool:

@@ -126,15 +126,10 @@ class Database:
             return
         if self._pace.is_slow(time.monotonic(), has_results):
             self._commit_and_fold(change, continued=False)
-        else:
-            if self._unfolded % FOLD_EVERY == 0:
-                self._commit_and_fold(change, continued=True)
-                change = self._clear_continued
-            self._commit(change)
-            self._unfolded += 1
-            self._log_size = self._guards[-1].size()
-            if not (self._thread and self._thread.is_alive()):
-                self._watch_for_silence()
+        elif self._unfolded % FOLD_EVERY:
+            self._commit_to_log(change)
+        elif self._commit_and_fold(change, continued=True):
+            self._commit_to_log(lambda connection: write_marks(connection, Marks(self._marks)))
         self._pace.finished(time.monotonic())
 
     def abandon(self, trouble: Trouble) -> None:
@@ -179,17 +174,25 @@ class Database:
             if marks:
                 write_marks(connection, marks)
 
-    def _commit_and_fold(self, change: Change, continued: bool) -> None:
+    def _commit_to_log(self, change: Change) -> None:
+        self._commit(change)
+        self._unfolded += 1
+        self._log_size = self._guards[-1].size()
+        if not (self._thread and self._thread.is_alive()):
+            self._watch_for_silence()
+
+    def _commit_and_fold(self, change: Change, continued: bool) -> bool:
+        """False if that took a new file, which then says nothing of being `continued`."""
         self._marks = [*self._marks, secrets.token_hex(8)]
         self._commit(change, Marks(self._marks, continued))
         self._unfolded = FOLD_EVERY
         # A log that has kept its length is quicker to sync than one that grows.
-        if not self._fold("TRUNCATE" if self._pace.leisurely and not continued else "FULL"):
+        folded = self._fold("TRUNCATE" if self._pace.leisurely and not continued else "FULL")
+        if not folded:
+            self._commit(lambda connection: None, Marks(self._marks))
             self._leave_readers_behind()
         self._marks, self._unfolded = self._marks[-1:], 0
-
-    def _clear_continued(self, connection: sqlite3.Connection) -> None:
-        write_marks(connection, Marks(self._marks))
+        return folded
 
     def _fold(self, how: str) -> bool:
         """Copy the log into the file; False if a reader of an earlier commit prevents it."""
@@ -216,7 +219,7 @@ class Database:
             if trouble := self.trouble():
                 raise OSError(trouble.value)
             self.disconnect()
-            replace_durably(draft, self._file)
+            replace_durably(draft, self._file, same_pages=True)
         self.connect()
 
     def _fold_the_rest(self) -> None:

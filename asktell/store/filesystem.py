@@ -12,7 +12,7 @@ LOCAL_TYPES = frozenset(
     {"btrfs", "ext2", "ext3", "ext4", "f2fs", "overlay", "tmpfs", "xfs", "zfs", "bcachefs"}
 )
 MOUNTS = Path("/proc/self/mounts")
-SIDE_FILES = ("-wal", "-shm", "-journal")
+SIDE_FILES = ("-shm", "-wal", "-journal")
 
 
 def is_local(path: Path) -> bool:
@@ -76,14 +76,21 @@ def create_like(file: Path, model: Path) -> None:
             file.chmod(stat.S_IMODE(like.st_mode) | 0o600)
 
 
-def replace_durably(source: Path, target: Path) -> None:
-    """Put a finished database in place, so that a power cut leaves the old file or the new."""
+def replace_durably(source: Path, target: Path, same_pages: bool = False) -> None:
+    """Put a finished database in place, so that a power cut leaves the old file or the new.
+
+    The old file's log goes first, lest it be applied to the new one. If that has the `same_pages`,
+    the log is harmless and goes last, so that the study is whole at every moment.
+    """
     if old := status(target):
         with suppress(OSError):
             source.chmod(stat.S_IMODE(old.st_mode))
-    for suffix in SIDE_FILES:  # these belong to the old file
+    if same_pages:
+        source.replace(target)
+    for suffix in SIDE_FILES:
         beside(target, suffix).unlink(missing_ok=True)
-    source.replace(target)
+    if not same_pages:
+        source.replace(target)
     if os.name == "posix":
         folder = os.open(target.parent, os.O_RDONLY)
         try:

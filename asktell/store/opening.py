@@ -78,15 +78,26 @@ def _attempt(path: Path, query: Query[T], alone: bool) -> Reading[T] | None:
     file = path.resolve()
     # SQLite would make an empty log for a file that has none, and a reader cannot remove it.
     alone = alone or (status(beside(file, "-wal")) is None and _expects_log(file))
-    state = version if alone else inode
-    before = state(file)
+
+    def state() -> object:
+        return version(file) if alone else [inode(beside(file, end)) for end in ("", "-wal")]
+
+    before, began_well = state(), False
+
+    def watched(connection: sqlite3.Connection) -> T:
+        nonlocal began_well
+        began_well = state() == before  # a connection keeps the files with which it began
+        return query(connection)
+
     try:
-        reading = _read_alone(path, file, query) if alone else _read_anywhere(path, file, query)
+        reading = _read_alone(path, file, query) if alone else _read_anywhere(path, file, watched)
     except (*DAMAGE, OSError):
-        if state(file) == before:
+        if state() == before:
             raise
         return None
-    return reading if state(file) == before else None
+    if state() == before or (began_well and reading and not reading.remarks):
+        return reading
+    return None
 
 
 def _header(file: Path) -> bytes:
