@@ -128,8 +128,8 @@ class Database:
             self._commit_and_fold(change, continued=False)
         elif self._unfolded % FOLD_EVERY:
             self._commit_to_log(change)
-        elif self._commit_and_fold(change, continued=True):
-            self._commit_to_log(lambda connection: write_marks(connection, Marks(self._marks)))
+        else:
+            self._fold_and_go_on(change)
         self._pace.finished(time.monotonic())
 
     def abandon(self, trouble: Trouble) -> None:
@@ -181,6 +181,10 @@ class Database:
         if not (self._thread and self._thread.is_alive()):
             self._watch_for_silence()
 
+    def _fold_and_go_on(self, change: Change) -> None:
+        if self._commit_and_fold(change, continued=True):
+            self._commit_to_log(lambda connection: write_marks(connection, Marks(self._marks)))
+
     def _commit_and_fold(self, change: Change, continued: bool) -> bool:
         """False if that took a new file, which then says nothing of being `continued`."""
         self._marks = [*self._marks, secrets.token_hex(8)]
@@ -222,10 +226,13 @@ class Database:
             replace_durably(draft, self._file, same_pages=True)
         self.connect()
 
-    def _fold_the_rest(self) -> None:
+    def _fold_the_rest(self, more_expected: bool = False) -> None:
         harmless = None, Trouble.MOVED, Trouble.REPLACED, Trouble.NO_LOG
         if self._unfolded and self.trouble() in harmless:
-            self._commit_and_fold(lambda connection: None, continued=False)
+            if not more_expected:
+                self._commit_and_fold(lambda connection: None, continued=False)
+            elif self._unfolded > 1:  # the one clears the flag, and holds nothing
+                self._fold_and_go_on(lambda connection: None)
 
     def _watch_for_silence(self) -> None:
         self._thread = threading.Thread(target=self._fold_when_quiet, name="asktell", daemon=True)
@@ -233,13 +240,19 @@ class Database:
             self._thread.start()
 
     def _fold_when_quiet(self) -> None:
-        while not self._closed.wait(self._pace.last_commit + pace.QUIET - time.monotonic()):
-            if time.monotonic() - self._pace.last_commit < pace.QUIET:
+        def silence() -> float:
+            return time.monotonic() - self._pace.last_commit
+
+        while not self._closed.wait(pace.QUIET - silence() % pace.QUIET):
+            if silence() < pace.QUIET:
                 continue
             with self.mutex, _BACKGROUND:
-                if time.monotonic() - self._pace.last_commit >= pace.QUIET:
-                    with suppress(sqlite3.Error, OSError, StoreError):  # the next commit reports it
-                        self._fold_the_rest()
+                if (seconds := silence()) < pace.QUIET:
+                    continue
+                more_expected = seconds < self._pace.patience
+                with suppress(sqlite3.Error, OSError, StoreError):  # the next commit reports it
+                    self._fold_the_rest(more_expected)
+                if not more_expected:
                     self._thread = None
                     return
 

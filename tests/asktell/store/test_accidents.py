@@ -93,6 +93,10 @@ def test_what_counts_as_slow():
     rush = [result / 1000 for result in range(5000)]
     assert sum(slow(rush)) < 200
     assert all(slow([*rush, 5.3, 5.6, 5.9])[-6:])
+    spurts = [6 + second + result / 1000 for second in range(9) for result in range(100)]
+    assert not any(slow([*rush, *spurts])[-1600:])
+    assert all(slow([*rush, *spurts, 15, 15.3, 15.6])[-4:])
+    assert all(slow([*rush, *spurts, 17])[-2:])
 
 
 def test_a_slow_disk_does_not_make_a_fast_study_count_as_slow():
@@ -103,7 +107,9 @@ def test_a_slow_disk_does_not_make_a_fast_study_count_as_slow():
     assert not any(verdicts[200:])
 
 
-def test_the_end_of_a_burst_reaches_the_file_with_no_further_call(path, monkeypatch, recwarn):
+@pytest.mark.parametrize("patience", [pace.QUIET, 3 * pace.QUIET], ids=["once", "in spurts"])
+def test_the_end_of_a_burst_reaches_the_file_by_itself(path, monkeypatch, recwarn, patience):
+    monkeypatch.setattr(pace.Pace, "patience", patience)
     monkeypatch.setattr(pace, "BURST", 2)
     with study(path) as optimizer:
         tell(optimizer, 30)
