@@ -175,6 +175,7 @@ class Optimizer(Stored):
         unseen = self._scheduler.unseen()
         unseen = unseen[np.argsort(ledger.costs[unseen], kind="stable")[:MOST_UNSEEN]]
         unseen = np.union1d(unseen, [ledger.best, *self._scheduler.schedule.shortlist])
+        unseen = unseen[np.argsort(unseen != ledger.best, kind="stable")]  # first among equals
         found = self._basins(Candidates.of(ledger.points[unseen], ledger.costs[unseen])).ranked()
         entries: dict[bytes, tuple[int, bool]] = {}
         keys = point_keys(self.space.decode(found.points))
@@ -186,6 +187,7 @@ class Optimizer(Stored):
             best = optima[0].value
         else:
             optima = [as_told(ledger, *entry) for entry in entries.values()]
+            optima.sort(key=lambda each: -each.value if self.maximize else each.value)
             best = float(ledger.values[ledger.best])
         return Optima((o for o in optima if abs(o.value - best) <= reach), self.space)
 

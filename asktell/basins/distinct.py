@@ -35,6 +35,7 @@ def distinct(found: list[Minimum], segments: Segments, depth: float) -> list[Min
     own = np.arange(len(rows))[:, None].repeat(rivals.shape[1], axis=1)
     # In noise, or at a kink, a minimum is known no better than its neighbours vary.
     tops = costs + np.array([_blur(each) for each in found]) + ROUND_OFF * np.abs(costs)
+    tops += LEVEL / 100 * depth  # the precision of a converged search
     level = np.maximum(tops[own], tops[rivals])
     between = segments.costs_between(points[own], points[rivals])
     rise = np.fmax.reduce(between, axis=2, initial=-np.inf) - level
@@ -44,7 +45,7 @@ def distinct(found: list[Minimum], segments: Segments, depth: float) -> list[Min
     same = (passed & ~hill) | (tied & (apart < APART) & (rise <= 0))
     # A point on a ridge leads down into two basins, and must not join them.
     down = same & (rivals < own)
-    joined = (down & (down.cumsum(axis=1) == 1)) | (same & tied & (rise <= 0))
+    joined = (down & (down.cumsum(axis=1) == 1)) | (same & tied)
 
     searched = np.array([each.evidence is not None for each in found])
     proven = searched | hill.any(axis=1)
@@ -54,9 +55,11 @@ def distinct(found: list[Minimum], segments: Segments, depth: float) -> list[Min
     for i in np.flatnonzero(floor.any(axis=1)).tolist():
         floor[i] &= _along_floor(found[i], points[rivals[i]] - points[i])
     chains = _components(own, rivals, floor)
-    joined |= floor & (np.bincount(chains)[chains] >= VALLEY)[own]
+    joined |= (valleys := floor & (np.bincount(chains)[chains] >= VALLEY)[own])
     firsts = np.unique(_components(own, rivals, joined)[proven], return_index=True)[1]
-    return [found[i] for i in np.sort(np.flatnonzero(proven)[firsts])]
+    kept = [found[i] for i in np.sort(np.flatnonzero(proven)[firsts])]
+    # Stretches of one valley may have been too far apart to meet, and now are neighbours.
+    return distinct(kept, segments, depth) if valleys.any() and len(kept) < len(found) else kept
 
 
 def _along_floor(found: Minimum, ways: Points) -> Mask:

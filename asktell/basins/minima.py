@@ -22,6 +22,7 @@ from asktell.basins.nearest_better import nearest_better
 from asktell.basins.segments import Segments
 from asktell.core.arrays import Costs, Floats, Indices, Points
 from asktell.core.costs import LARGEST, feasible
+from asktell.operators.bounds import centred
 
 # Shares of the depth from typical ground to the best cost:
 CONVERGED = 1e-9
@@ -70,14 +71,6 @@ def minima(sample: Sample, cell: Floats, ground: float) -> list[Minimum]:
     return [each._replace(row=int(order[each.row])) for each in found]
 
 
-def centred(points: Points, cell: Floats) -> Points:
-    """`points` with each integer coordinate moved to the middle of its cell."""
-    whole, moved = cell > 0, points.copy()
-    steps = np.minimum(points[..., whole] // cell[whole], np.rint(1 / cell[whole]) - 1)
-    moved[..., whole] = (steps + 0.5) * cell[whole]
-    return moved
-
-
 class _Reader:
     """Reads a sample that is sorted by cost."""
 
@@ -105,12 +98,10 @@ class _Reader:
         ]
 
     def _by_tie(self, found: Minimum, levels: Costs) -> Minimum:
-        """A short search has converged too, if it reached the very cost of one that did."""
-        cost, point = self._costs[found.row], self._sample.points[found.row]
+        """A minimum has converged too if it has the very cost of one that has."""
+        cost = self._costs[found.row]
         tied = (np.abs(levels - cost) <= self._margin(CONVERGED, cost)).any()
-        return found._replace(
-            converged=bool(tied and self._segments.radii(point[None], 1)[0] < APART / 10)
-        )
+        return found._replace(converged=bool(tied))
 
     def _margin(self, share: float, cost: float) -> float:
         return share * self._depth + ROUND_OFF * abs(cost)

@@ -61,6 +61,12 @@ class Space:
         self._origin = self._low - 0.5 * integer
         self._width = self._high - self._low + integer
         self._width[self._log] = np.log(self._high[self._log] / self._low[self._log])
+        self.frame: tuple[Floats, Floats] = (
+            self._origin.copy(),
+            np.where(self._width > 0, self._width, 1.0),
+        )
+        """Each axis's low end and width in the user's units, or in logarithms on a log scale."""
+        self.frame[0][self._log] = np.log(self._low[self._log])
         self.cell: Floats = np.zeros(self.dimension)
         """The width in the unit cube of one integer step on each axis; 0 on a real axis."""
         self.cell[integer] = 1 / self._width[integer]

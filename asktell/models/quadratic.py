@@ -12,6 +12,8 @@ CUBIC = 0.2
 REMAINDER = 0.005
 """Likewise for all higher terms, which are taken as noise that grows with distance."""
 RIDGE = 1e-9
+FLOOR = 1e-14
+"""The least curvature that is not round-off, against the greatest."""
 
 
 def fit(steps: Floats, lengths: Floats, rises: Floats, hessian: Floats) -> tuple[Floats, Floats]:
@@ -43,25 +45,65 @@ def fit(steps: Floats, lengths: Floats, rises: Floats, hessian: Floats) -> tuple
 
 
 def minimise_in_ball(gradient: Floats, curvatures: Floats, vectors: Floats) -> Floats:
-    """The lowest point of the model within distance 1, given its Hessian's eigensystem."""
+    """The lowest point of the model within distance 1, given its Hessian's eigensystem.
+
+    This is Moré and Sorensen (1983), algorithm 3.2, with their remedy for the hard case.
+    """
     slopes = gradient @ vectors
     sizes = np.abs(slopes)
-    steepest = float(sizes[sizes.argmax()])
-    scale = max(steepest, -float(curvatures[0]), float(curvatures[-1]))
-    if steepest <= 1e-100 * scale:
+    scale = max(float(sizes[sizes.argmax()]), -float(curvatures[0]), float(curvatures[-1]))
+    if not scale > 0:
         return np.zeros(len(slopes))
     slopes, curvatures = slopes / scale, curvatures / scale
     # No coordinate can pass 1 at this shift, which is at or below the root of |step| = 1.
     shift = max(0.0, float((sizes / scale - curvatures).max()))
-    floor = 1e-14
     for _ in range(12):
-        shifted = np.maximum(curvatures + shift, floor)
+        shifted = np.maximum(curvatures + shift, FLOOR)
         step = slopes / shifted
         length = math.sqrt(step @ step)
         if length < 1.02:
             break
-        shift += (length - 1) * length**2 / float(step @ (step / shifted))  # Moré and Sorensen
+        shift += (length - 1) * length**2 / float(step @ (step / shifted))
+    if length < 1 and curvatures[0] < -RIDGE:  # the hard case: go on along the negative curvature
+        way = vectors[:, 0]
+        sign = np.sign(step[0]) or np.sign(way[np.abs(way).argmax()])
+        step[0] = sign * math.sqrt(1 - step[1:] @ step[1:])
     return np.asarray(vectors @ step / -max(length, 1.0))
+
+
+def minimise_in_box(
+    gradient: Floats,
+    hessian: Floats,
+    curvatures: Floats,
+    vectors: Floats,
+    center: Floats,
+    frame: Floats,
+    inverse: Floats,
+) -> tuple[Floats, Floats]:
+    """As `minimise_in_ball`, with `center + frame @ step` in the unit cube; also that point."""
+    step = minimise_in_ball(gradient, curvatures, vectors)
+    target = center + frame @ step
+    if target[target.argmin()] >= 0 and target[target.argmax()] <= 1:
+        return step, target
+    low, high = center <= 0, center >= 1
+    slope = gradient @ inverse
+    held = (low & (slope > 0)) | (high & (slope < 0))
+    while True:
+        if held.any():
+            step = minimise_on_plane(gradient, hessian, frame[held])
+        move = np.where(held, 0.0, frame @ step)
+        leaving = (low & (move < 0)) | (high & (move > 0))
+        if not leaving.any():
+            break
+        held |= leaving
+    # Follow the step's projection onto the cube, and take the best corner of that path.
+    moving = move != 0
+    hits = (np.where(move > 0, 1.0, 0.0) - center)[moving] / move[moving]
+    stops = np.append(hits[hits < 1] * (1 + RIDGE), 1.0)
+    targets = np.clip(center + stops[:, None] * move, 0.0, 1.0)
+    steps = (targets - center) @ inverse.T
+    best = np.einsum("ij,ij->i", steps, gradient + 0.5 * steps @ hessian).argmin()
+    return steps[best], targets[best]
 
 
 def minimise_on_plane(gradient: Floats, hessian: Floats, normals: Floats) -> Floats:

@@ -1,45 +1,73 @@
-"""A derivative-free trust-region search whose region takes the shape of the basin."""
+"""A derivative-free trust-region search (Conn, Scheinberg and Vicente 2009, algorithm 10.3).
+
+It departs from the book in two ways. The region takes the shape of the basin. And any number of
+points may be out at once: each result updates the model, and a new step goes out as soon as the
+model's minimum has moved away from those that are awaited.
+"""
 
 import math
+from dataclasses import field
 
 import numpy as np
 
-from asktell.core.arrays import Costs, Floats, Indices, Points
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
 from asktell.core.costs import LARGEST, feasible
 from asktell.core.record import record
-from asktell.models import quadratic
+from asktell.models import polynomial, quadratic
+from asktell.operators.bounds import centred
 
 MAX_RADIUS = 0.5
+SUCCESS, GREAT_SUCCESS = 0.1, 0.7
+"""A step's actual reduction over the predicted one: eta_1 and eta_2."""
+GROW, SHRINK, HESITANT_SHRINK = 2.5, 0.5, 0.8
+"""Factors on the radius. The last follows a failure that a poorly poised model may explain."""
+SHORT = 0.1
+"""A step below this many radii shrinks the region by as much: the criticality step."""
 NEAR = 3.0
-"""Points within this many radii vouch for the model."""
-SPAN = 0.05
+"""Points within this many radii count towards poisedness."""
+POISED = 0.05
 """How well near points must cover each direction, where one point along it gives 1."""
-SHAPING = 0.2
-"""How fast, per dimension, the region follows the model's curvature."""
+PROBE = 0.6
+"""How far out the points go that improve the geometry, in radii or in lengths of the step."""
+BLOCK = 0.55
+"""Points for each step, a dimension. With fewer, the steps alone leave the Hessian unknown."""
+SHAPING = 0.2, 1.0
+"""How fast, per dimension, the region follows a quadratic and a polynomial model's curvature."""
+MOST_STRETCH = 100.0
+"""The most that curvatures count as differing in one update of the shape."""
 MAX_ASPECT = 1e6
 """The most that the region's axes may differ in length."""
-GROW = 2.5
-SHRINK = 0.5
-SHARPEST_SHRINK = 0.1
-MEMORY = 6
-"""Points kept for each dimension, if a full quadratic needs as many."""
-MOST_SPARE = 40
-"""At most this many beyond two a dimension: the fit's cost grows with their cube."""
-PROBE = 0.5
-"""How far out, in radii, the points go that the model lacks."""
-STENCIL = 0.6
-"""How far from a step its companions go, as a share of its length."""
+SPARE = 1.6
+"""The polynomial model has this many points for each coefficient of a quadratic."""
+MOST_POINTS = 100
+"""A fit's cost grows with the cube of its points. Two a dimension may come on top."""
+OUTLIER = 1e3
+"""A result is left out if it rises this many times more steeply than any of the nearest."""
+NEWTON_STEPS = 3
+FIRST_LENGTH = 4.0
+"""The polynomial model's first length scale, in radii."""
 
 
-@record("trust_region.TrustRegion")
+@record("trust_region.Step")
+class Step:
+    """A step that is out for evaluation."""
+
+    point: Floats
+    base: float
+    """The cost at the centre when it was taken."""
+    predicted: float
+    distance: float
+    """Its length, as a radius."""
+
+
+@record("trust_region.Region")
 class TrustRegion:
-    """Steps to the minimum of a quadratic model, fitted to the nearest points that it has seen.
+    """Steps to the minimum of a model of the nearest results, within the region.
 
-    The region is `center + radius * axes @ z` for |z| <= 1. It never stops by itself: its user
-    reads `promise`, `relief` and `radius`, and decides.
+    The region is `point + radius * axes @ z` for |z| <= 1.
     """
 
-    center: Floats
+    point: Floats
     cost: float
     radius: float
     axes: Floats
@@ -50,45 +78,45 @@ class TrustRegion:
     costs: Costs
     trial: Points
     """The next step (1, D), or nothing if the model needs more points first."""
+    awaited: Points
+    cell: Floats
+    """(D,) the width of an integer step on each axis, or 0."""
+    steps: list[Step] = field(default_factory=list)
+    length_scale: float = 0.0
+    """The polynomial model's, as a radius; 0 for the plain quadratic model, which is quicker."""
     predicted: float = 0.0
     length: float = 1.0
-    """The step's length in radii."""
+    """The trial's length in radii."""
     promise: float = math.inf
-    """What is left to gain by a model that near points vouch for; infinite without one."""
+    """The predicted reduction to the basin's bottom; infinite unless the model is poised."""
     relief: float = math.inf
     """How much the cost varies within the region."""
-    doubted: bool = True
-    """Whether some direction has no near point."""
+    error: float = math.inf
+    """How far the latest step's cost was from the model's prediction."""
+    poised: bool = False
     widest: float = MAX_RADIUS
 
     @staticmethod
     def start(
-        center: Floats,
+        point: Floats,
         cost: float,
         radius: float,
-        known: tuple[Points, Costs],
         curvature: Floats | None = None,
-        shape: Floats | None = None,
+        *,
+        cell: Floats | None = None,
+        high_order: bool = False,
     ) -> "TrustRegion":
-        """A search from a feasible point, given other results nearby.
-
-        Either a Hessian or the symmetric axes of the basin's `shape` give it a head start.
-        """
-        n = len(center)
-        axes, inverse, hessian = np.eye(n), np.eye(n), np.zeros((n, n))
-        usable = feasible(known[1]) & (known[1] >= cost)  # a better one is another basin's
+        """A search from a feasible point. A Hessian in the unit cube gives it a head start."""
+        n, none = len(point), np.zeros((0, len(point)))
         search = TrustRegion(
-            *(center.copy(), cost, radius, axes, inverse, hessian),
-            np.vstack([known[0][usable], center]),
-            np.append(known[1][usable], cost),
-            trial=np.zeros((0, n)),
+            *(point.copy(), cost, radius, np.eye(n), np.eye(n), np.zeros((n, n))),
+            *(point[None].copy(), np.array([cost]), none, none),
+            cell=np.zeros(n) if cell is None else cell,
+            length_scale=FIRST_LENGTH * radius * high_order,
         )
         if curvature is not None:
             search.hessian = curvature * radius**2
-            search._reshape(*np.linalg.eigh(search.hessian), 0.5, 1e8)
-        elif shape is not None:
-            extents, vectors = np.linalg.eigh(shape)
-            search._reshape(extents**-2, vectors, 0.5, 1e8)
+            search.reshape(search.hessian)
         return search
 
     @property
@@ -96,126 +124,210 @@ class TrustRegion:
         """The model's Hessian in the unit cube."""
         return self.inverse.T @ self.hessian @ self.inverse / self.radius**2
 
-    def ask(self, rng: np.random.Generator, count: int = 1) -> Points:
-        """The next step and `count` - 1 points around it, or the points that the model lacks."""
-        if len(self.trial) and count == 1:
-            return self.trial
-        if len(self.trial):
-            origin, size = self.trial[0], STENCIL * self.length
-            directions = self._coverage(origin, size)[1].T[: count - 1]
-        else:
-            origin, size = self.center, PROBE
-            coverage, vectors = self._coverage(origin, 1.0)
-            lacking = int(np.count_nonzero(coverage < SPAN))
-            directions = vectors.T[: max(1, min(lacking, count) if self.hessian.any() else lacking)]
-        # Each direction's sign comes from chance, whatever sign the eigensolver gave it.
-        signs = np.where(directions @ rng.standard_normal(len(origin)) > 0, size, -size)
-        moves = (directions * (signs * self.radius)[:, None]) @ self.axes.T
-        forward, back = (np.clip(origin + way, 0.0, 1.0) - origin for way in (moves, -moves))
-        kept = [np.einsum("ij,ij->i", way, moves) for way in (forward, back)]
-        probes = origin + np.where((kept[0] >= 0.9 * kept[1])[:, None], forward, back)
-        return np.clip(np.vstack([self.trial, probes]), 0.0, 1.0)
+    @property
+    def block(self) -> int:
+        """How many points should go with each step, itself included, to keep the model poised."""
+        return max(round(BLOCK * len(self.point)), 1)
+
+    def ask(self, rng: np.random.Generator, count: int) -> Points:
+        """The next step, unless one like it is out, and then points that improve the geometry."""
+        first = len(self.awaited)
+        if len(self.trial) and self._is_new(self.trial[0]):
+            distance = self.length * self.radius
+            self.steps.append(Step(self.trial[0], self.cost, self.predicted, distance))
+            self.awaited = np.concatenate([self.awaited, self.trial])
+        while (wanted := count - (len(self.awaited) - first)) > 0:
+            self.awaited = np.concatenate([self.awaited, self._probes(rng, wanted)])
+        return self.awaited[first:]
+
+    def lacking(self) -> int:
+        """How many more directions need a point before the model is poised."""
+        return int(np.count_nonzero(self._coverage(self.point, 1.0)[0] < POISED))
 
     def tell(self, points: Points, costs: Costs) -> None:
-        stepped = len(self.trial) > 0
-        ratio = (self.cost - min(float(costs[0]), LARGEST)) / self.predicted if stepped else 0.0
-        self.remember(points, costs)
-        best = self._lowest()
-        if self.costs[best] < self.cost:
-            self.center, self.cost = self.points[best].copy(), float(self.costs[best])
-        if stepped and ratio > 0.7:
-            self._resize(max(SHRINK, GROW * self.length))
-        elif stepped and ratio > 0.1:
-            self._resize(max(SHRINK, self.length))
-        elif stepped:
-            self._resize(0.8 if self.doubted else max(SHARPEST_SHRINK, SHRINK * self.length))
-        elif not feasible(costs).all():
+        self.awaited = self.awaited[~(self.awaited[:, None] == points).all(axis=2).any(axis=1)]
+        judged, waiting = None, []
+        for step in self.steps:
+            if not len(rows := np.flatnonzero((points == step.point).all(axis=1))):
+                waiting.append(step)
+            elif not math.isnan(cost := float(costs[rows[0]])):
+                judged = step, (step.base - min(cost, LARGEST)) / step.predicted
+        self.steps, failed = waiting, False
+        if judged:
+            failed = self._judge(*judged)
+        elif self._are_useless(costs).any() and not self.steps:
             self._resize(SHRINK)
-        elif self.doubted:  # slowly, so that a search whose probes never help still ends
-            self._resize(0.97)
-        self._plan(failed=stepped and ratio <= 0.1, probed=not stepped)
+        elif not self.poised:  # slowly, so that a search whose probes never help still ends
+            self._resize(HESITANT_SHRINK ** (1 / (2 * len(self.point) + 4)))
+        self.remember(points, costs)
+        if (usable := costs < self.cost).any():
+            best = int(np.where(usable, costs, np.inf).argmin())
+            self.point, self.cost = points[best].copy(), float(costs[best])
+        self.plan(failed, stepped=judged is not None, news=len(costs))
 
     def remember(self, points: Points, costs: Costs) -> None:
-        """Keep results for the next fit."""
+        """Keep results for the next fit. The centre moves only to those that it is told."""
         usable = feasible(costs)
         self.points = np.concatenate([self.points, points[usable]])
         self.costs = np.concatenate([self.costs, costs[usable]])
 
-    def _lowest(self) -> int:
-        return int(self.costs.argmin())
+    def plan(self, failed: bool = False, stepped: bool = True, news: int = 0) -> None:
+        """Fit the model again, and choose between a step and better geometry."""
+        n = len(self.point)
+        self.trial, self.promise = self.trial[:0], math.inf
+        steps, lengths, rises = self._nearest()
+        if not len(lengths):
+            self._resize(SHRINK if news else 1.0)
+            return
+        self.poised = bool(np.linalg.eigvalsh(_scatter(steps, lengths))[0] >= POISED)
+        self.relief = float((np.abs(rises) / np.maximum(lengths, 1.0) ** 2).max())
+        step, target, self.predicted, system = self._minimise(steps, lengths, rises)
+        self.length = math.sqrt(step @ step)
+        short = self.length < SHORT or self.predicted <= 0
+        if self.poised:  # a step that the region cuts short might go on across the cube
+            inside = self.length < 1 - SHORT
+            doubt = min(self.error, self.relief) / OUTLIER  # an untested model may be wrong
+            self.promise = max(self.predicted / (1.0 if inside else self.radius), doubt)
+        if self.predicted > 0 and (self.poised or not (stepped and (failed or short))):
+            self.trial = self._snapped(target[None])
+        rate = SHAPING[self.length_scale > 0] * min(news / self.block, 1.0) / n
+        self._reshape(*system, rate, MOST_STRETCH)
+        if short and self.poised:
+            self._resize(SHORT)
+            self.length /= SHORT
+
+    def reshape(self, hessian: Floats) -> None:
+        """Give the region the shape of this Hessian's contours, in the coordinates z."""
+        self._reshape(*np.linalg.eigh(hessian), 0.5, MAX_ASPECT * MOST_STRETCH)
+
+    def _are_useless(self, costs: Costs) -> Mask:
+        return costs > LARGEST
+
+    def _judge(self, step: Step, ratio: float) -> bool:
+        """Resize the region by how a step did; True if it failed."""
+        length, current = step.distance / self.radius, step.base == self.cost
+        self.error = abs(1 - ratio) * step.predicted
+        if ratio > SUCCESS:
+            reach = length * (GROW if ratio > GREAT_SUCCESS else 1.0)
+            self._resize(max(SHRINK if current else 1.0, reach))
+        elif current:  # a step from an earlier centre says little of this one's model
+            factor = min(max(SHORT, SHRINK * length), 1.0) if self.poised else HESITANT_SHRINK
+            self._resize(factor)
+        return ratio <= SUCCESS
+
+    def _nearest(self) -> tuple[Floats, Floats, Floats]:
+        """The steps to the results that the model is fitted to, their lengths, and their rises."""
+        n = len(self.point)
+        terms = (n + 1) * (n + 2) // 2
+        if self.length_scale:
+            count = min(int(SPARE * terms) + 4, 2 * n + MOST_POINTS)
+        else:
+            count = min(terms + n + 2, 2 * n + MOST_POINTS * 2 // 5)
+        steps, lengths = self._offsets(self.points, self.point)
+        order = lengths.argsort(kind="stable")
+        rows = order[:count][lengths[order[:count]] > 1 / MAX_ASPECT]
+        rises = self.costs[rows] - self.cost
+        self._keep(order[: 2 * count if self.length_scale else count])
+        if self.length_scale and len(rows) > n + 1:  # as beyond a cliff, or in an exponential
+            slopes = np.abs(rises) / (lengths[rows] + lengths[rows] ** polynomial.DEGREE)
+            sound = slopes <= (OUTLIER * slopes[: n + 1].max() or math.inf)
+            rows, rises = rows[sound], rises[sound]
+        if len(rows):  # a Hessian from steeper ground would swamp what these results say
+            near = steps[rows[: 2 * n]]
+            expected = np.abs(np.einsum("ij,ij->i", near @ self.hessian, near)).max()
+            if expected > MOST_STRETCH * (seen := np.abs(rises[: 2 * n]).max()):
+                self.hessian = self.hessian * (seen / expected)
+        return steps[rows], lengths[rows], rises
+
+    def _minimise(
+        self, steps: Floats, lengths: Floats, rises: Floats
+    ) -> tuple[Floats, Floats, float, tuple[Floats, Floats]]:
+        """The best step in z and as a point, its reduction, and the Hessian's eigensystem."""
+        scale = self.length_scale / self.radius
+        if not (
+            model := polynomial.fit(steps, rises, self.hessian, scale, self.axes) if scale else None
+        ):
+            gradient, self.hessian = quadratic.fit(steps, lengths, rises, self.hessian)
+            system = np.linalg.eigh(self.hessian)
+            step, target = self._step(gradient, self.hessian, *system)
+            return step, target, -float(step @ (gradient + 0.5 * self.hessian @ step)), system
+        self.length_scale = model.length * self.radius
+        step, target = np.zeros(len(self.point)), self.point
+        rise, gradient, self.hessian = model.at(step)
+        hessian = self.hessian
+        system = first = np.linalg.eigh(hessian)
+        for _ in range(1 + NEWTON_STEPS):  # each with a backtracking line search
+            aim, goal = self._step(gradient - hessian @ step, hessian, *system)
+            for share in (1.0, SHRINK, SHORT):
+                if (there := model.at(step + share * (aim - step)))[0] < rise:
+                    break
+            else:
+                break
+            gain, step = rise - there[0], step + share * (aim - step)
+            target = goal if share == 1 else target + share * (goal - target)
+            rise, gradient, hessian = there
+            if gain < SHORT**3 * -rise:
+                break
+            system = np.linalg.eigh(hessian)
+        return step, target, -rise, first
+
+    def _step(
+        self, gradient: Floats, hessian: Floats, curvatures: Floats, vectors: Floats
+    ) -> tuple[Floats, Floats]:
+        """A quadratic's best step inside the region and the cube, in z and as a point."""
+        frame = self.radius * self.axes
+        return quadratic.minimise_in_box(
+            gradient, hessian, curvatures, vectors, self.point, frame, self.inverse / self.radius
+        )
+
+    def _is_new(self, trial: Floats) -> bool:
+        if not self.steps:
+            return True
+        apart = self._offsets(np.array([step.point for step in self.steps]), trial)[1]
+        return bool(apart.min() > SHRINK * PROBE * self.length)
+
+    def _probes(self, rng: np.random.Generator, count: int) -> Points:
+        """Up to `count` points along the directions that near points cover least."""
+        stepping = len(self.trial) > 0
+        origin = self.trial[0] if stepping else self.point
+        size = PROBE * (self.length if stepping else 1.0)
+        coverage, vectors = self._coverage(origin, size if stepping else 1.0)
+        directions = vectors.T[:count]
+        draws = rng.standard_normal((len(directions), len(origin)))
+        # Each direction's sign comes from chance, whatever sign the eigensolver gave it.
+        directions = directions * np.where(directions @ draws[0] > 0, 1.0, -1.0)[:, None]
+        if (covered := coverage[:count] > 1).any():  # then only new places add anything
+            directions[covered] = draws[covered] / math.sqrt(len(origin))
+        moves = (directions * size * self.radius) @ self.axes.T
+        forward, back = (np.clip(origin + way, 0.0, 1.0) - origin for way in (moves, -moves))
+        kept = [np.einsum("ij,ij->i", way, moves) for way in (forward, back)]
+        moves = np.where((kept[0] >= (1 - SHORT) * kept[1])[:, None], forward, back)
+        return self._snapped(np.clip(origin + moves, 0.0, 1.0))
+
+    def _snapped(self, points: Points) -> Points:
+        return centred(points, self.cell) if self.cell.any() else points
 
     def _keep(self, rows: Indices) -> None:
         self.points, self.costs = self.points[rows], self.costs[rows]
 
     def _resize(self, factor: float) -> None:
-        factor = min(factor, self.widest / self.radius)
+        if factor > 1 and self.radius * factor > self.widest and len(self.point) > 1:
+            # Its short axes must still be able to grow, or a flat direction would squeeze them.
+            _, extents, vectors = np.linalg.svd(self.radius * self.axes)
+            room = np.maximum(self.widest / extents, 1.0)
+            self._stretch(vectors.T, np.minimum(factor, room))
+            return
+        factor = min(factor, max(self.widest / self.radius, 1.0))
         self.radius *= factor
         self.hessian = self.hessian * factor**2
 
-    def _offsets(self, origin: Floats) -> tuple[Floats, Floats]:
-        steps = (self.points - origin) @ (self.inverse.T / self.radius)
+    def _offsets(self, points: Points, origin: Floats) -> tuple[Floats, Floats]:
+        steps = (points - origin) @ (self.inverse.T / self.radius)
         return steps, np.sqrt(np.einsum("ij,ij->i", steps, steps))
 
     def _coverage(self, origin: Floats, size: float) -> tuple[Floats, Floats]:
-        steps, lengths = self._offsets(origin)
+        steps, lengths = self._offsets(np.concatenate([self.points, self.awaited]), origin)
         return np.linalg.eigh(_scatter(steps / size, lengths / size))
-
-    def _plan(self, failed: bool, probed: bool) -> None:
-        """Fit the model again, and choose between a step and more points."""
-        n = len(self.center)
-        self.trial, self.promise = self.trial[:0], math.inf
-        steps, lengths = self._offsets(self.center)
-        memory = min(MEMORY * n + 2, (n + 1) * (n + 2) // 2 + n + 2, 2 * n + MOST_SPARE)
-        rows = lengths.argsort(kind="stable")[:memory]
-        self._keep(rows)
-        apart = lengths[rows] > 1e-6
-        steps, lengths = steps[rows[apart]], lengths[rows[apart]]
-        if not len(lengths):
-            self._resize(SHRINK)
-            return
-        rises = self.costs[apart] - self.cost
-        gradient, self.hessian = quadratic.fit(steps, lengths, rises, self.hessian)
-        self.doubted = bool(np.linalg.eigvalsh(_scatter(steps, lengths))[0] < SPAN)
-        self.relief = float((rises / np.maximum(lengths, 1.0) ** 2).max())
-        curvatures, vectors = np.linalg.eigh(self.hessian)
-        step, target = self._step(gradient, curvatures, vectors)
-        self.length = math.sqrt(step @ step)
-        self.predicted = -float(step @ (gradient + 0.5 * self.hessian @ step))
-        short = self.length < SHARPEST_SHRINK or self.predicted <= 0
-        if not self.doubted:  # a step that the region cuts short might go on across the cube
-            self.promise = max(self.predicted, 0.0) / (1.0 if self.length < 0.9 else self.radius)
-        if self.predicted > 0 and not (self.doubted and (failed or short) and not probed):
-            self.trial = target[None]
-        self._reshape(curvatures, vectors, SHAPING / n, 100.0)
-        if short and not self.doubted:
-            self._resize(SHARPEST_SHRINK)
-            self.length /= SHARPEST_SHRINK
-
-    def _step(self, gradient: Floats, curvatures: Floats, vectors: Floats) -> tuple[Floats, Floats]:
-        """The model's best step inside the cube, in z and as a point."""
-        step = quadratic.minimise_in_ball(gradient, curvatures, vectors)
-        target = self.center + self.radius * (self.axes @ step)
-        if target[target.argmin()] >= 0 and target[target.argmax()] <= 1:
-            return step, target
-        low, high = self.center <= 0, self.center >= 1
-        slope = gradient @ self.inverse
-        held = (low & (slope > 0)) | (high & (slope < 0))
-        while True:
-            if held.any():
-                step = quadratic.minimise_on_plane(gradient, self.hessian, self.axes[held])
-            move = np.where(held, 0.0, self.radius * (self.axes @ step))
-            leaving = (low & (move < 0)) | (high & (move > 0))
-            if not leaving.any():
-                break
-            held |= leaving
-        # Follow the step's projection onto the cube, and take the best corner of that path.
-        moving = move != 0
-        hits = (np.where(move > 0, 1.0, 0.0) - self.center)[moving] / move[moving]
-        stops = np.append(hits[hits < 1] * (1 + 1e-9), 1.0)
-        targets = np.clip(self.center + stops[:, None] * move, 0.0, 1.0)
-        steps = (targets - self.center) @ (self.inverse.T / self.radius)
-        best = np.einsum("ij,ij->i", steps, gradient + 0.5 * steps @ self.hessian).argmin()
-        return steps[best], targets[best]
 
     def _reshape(self, curvatures: Floats, vectors: Floats, rate: float, limit: float) -> None:
         """Stretch the region along flat directions, keeping its volume."""
@@ -223,16 +335,22 @@ class TrustRegion:
         if len(sizes) == 1 or not (largest := sizes[sizes.argmax()]) > 0:
             return
         logs = -rate * np.log(np.maximum(sizes / largest, 1 / limit))
-        stretch = np.exp(logs - logs.sum() / len(logs))
+        self._stretch(vectors, np.exp(logs - logs.sum() / len(logs)))
+
+    def _stretch(self, vectors: Floats, stretch: Floats) -> None:
+        """Scale the region by `stretch` (D,) along the columns of `vectors`, which are in z."""
         change = (vectors * stretch) @ vectors.T
         axes, inverse = self.axes @ change, (vectors / stretch) @ (vectors.T @ self.inverse)
         size = math.sqrt(np.vdot(axes, axes) / len(axes))
         if size**2 * np.vdot(inverse, inverse) < MAX_ASPECT**2:
             self.axes, self.inverse, self.radius = axes / size, inverse * size, self.radius * size
-            self.hessian = change @ self.hessian @ change
+            self.hessian, self.length_scale = (
+                change @ self.hessian @ change,
+                self.length_scale * size,
+            )
 
 
 def _scatter(steps: Floats, lengths: Floats) -> Floats:
     """The sum of u u^T over the directions u of `steps`, less for the far and the very near."""
-    weights = np.maximum(lengths, 0.1) ** -2 / (1 + (lengths / NEAR) ** 6)
+    weights = np.maximum(lengths, SHORT) ** -2 / (1 + (lengths / NEAR) ** 6)
     return np.asarray((steps.T * weights) @ steps)

@@ -30,8 +30,8 @@ class Algorithm(ABC):
     """A method that minimises costs in the unit cube, a block of points at a time.
 
     All that it remembers is in `_state`, a record, and all its chance comes from `_rng`.
-    It may read `options`, `budget`, `noisy`, `_budget_left`, `_dimension`, `_cell` and `_study`,
-    and nothing else of the driver. It never finishes: when it has converged it starts again.
+    It may read `options`, `budget`, `noisy`, `_budget_left`, `_wanted`, `_dimension`, `_cell` and
+    `_study`, and nothing else of the driver. When it has converged it starts again.
     """
 
     class Options(BaseModel):
@@ -49,6 +49,8 @@ class Algorithm(ABC):
     _cell: Floats
     _study: StudyView
     _budget: int | None
+    _wanted: int | None = None
+    """During `_propose`, how many more points the caller wants; None if it leaves that open."""
 
     @property
     def _budget_left(self) -> float:

@@ -99,9 +99,13 @@ class Ledger:
             self.failures += int(np.count_nonzero((costs == FAILED) & ~self.added[ids]))
         lowest = costs[costs.argmin()]
         if lowest <= (LARGEST if self.best is None else self.costs[self.best]):
-            first = int(ids[costs == lowest].min())  # so that tell order cannot break a tie
-            if self.best is None or (lowest, first) < (self.costs[self.best], self.best):
-                self.best = first
+            rivals = ids[costs == lowest].tolist() + ([] if self.best is None else [self.best])
+            self.best = min(rivals, key=self.rank)
+
+    def rank(self, id_: int) -> tuple[float, int]:
+        """Orders feasible results. Huge values can tie as costs, and tell order must not decide."""
+        value = float(self.values[id_])
+        return -value if self.maximize else value, id_
 
     def withdraw(self, start: int) -> None:
         """Forget the asked candidates from id `start` on, none of which has a result."""

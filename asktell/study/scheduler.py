@@ -79,6 +79,11 @@ class Scheduler:
         )
 
     @property
+    def unadopted(self) -> int:
+        """How many results wait for the algorithm to adopt them."""
+        return len(self.schedule.inbox)
+
+    @property
     def position(self) -> tuple[int, int, int]:
         """Differs before and after any `issue` that did something."""
         newest = self.schedule.blocks.get(self.schedule.serial)
@@ -93,6 +98,7 @@ class Scheduler:
             if block is None or block.handed == len(block.ids):
                 if one_block and issued:
                     return
+                self._algorithm._wanted = None if one_block else limit - issued
                 if (block := self._open_block()) is None:
                     return
             self._hand_out(block, limit - issued)

@@ -92,6 +92,11 @@ class StudyView:
         """Each axis's kind. A log scale is a real axis here."""
         return ["integer" if step else "real" for step in self._ledger.space.cell]
 
+    @property
+    def frame(self) -> tuple[Floats, Floats]:
+        """(D,) twice: each axis's low end and width in the user's units, or in their logarithms."""
+        return self._ledger.space.frame
+
     def allows(self, points: Points) -> Mask:
         """(k,) which of `points` (k, D) may be proposed."""
         return np.asarray(((points >= 0.0) & (points <= 1.0)).all(axis=1))

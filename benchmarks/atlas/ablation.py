@@ -3,61 +3,77 @@
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
+
+import asktell
 import problems
-from benchmarks.atlas._parts import PARTS
-from benchmarks.atlas._runs import (
-    GENERAL,
-    NUMBERS,
-    cec_problem,
-    general_problem,
-    reported,
-    run,
-    seed_means,
-    seeds,
-)
-from benchmarks.harness import Runner, solve
-from benchmarks.pages import spread, table
+from benchmarks.atlas._runs import cec_problem, general_problem, reported, run, seed_means, seeds
+from benchmarks.harness import Runner
+from benchmarks.pages import table
+
+SUITES = {
+    "Dear": (("coating", "reactors", "filter", "decay", "SRshu", "SRvin", "q5,100"), 10),
+    "Lattices": ((6, 7, 8, 10, "Svin", "Sshu"), 5),
+    "Rugged": ((13, 14, 17, 19), 5),
+}
+"""Each suite's problems and seeds."""
+PARTS = {
+    "polynomial": "Dear",
+    "model tests": "Dear",
+    "hypotheses": "Dear",
+    "early stops": "Dear",
+    "symmetry": "Lattices",
+    "crossover": "Lattices",
+    "difference": "Lattices",
+    "perturbed": "Lattices",
+    "repelled": "Rugged",
+    "hopping": "Rugged",
+    "polish": "Rugged",
+    "bowl": "Rugged",
+}
+"""The suite that each part is there for."""
 
 SECTION = """\
-Mean peak ratio on CEC 2013 at 1% of the budget ({cec} seeds), on the engineering and generated
-problems ({general} seeds), and on the rugged F15 and F17 at a quarter of the budget ({general}
-seeds). Separable is Vincent and Shubert in 2-D, stretched so that they have no symmetry, at 2,000
-evaluations ({separable} seeds). A change is against the first row, seed by seed.
+The change in peak ratio when one part is left out, on the suite that the part is there for, with
+its standard error over the seeds. Dear is seven general problems at 100 D evaluations. Lattices is
+CEC F6, F7, F8 and F10 at 1% of the budget, and stretched Vincent and Shubert at 2,000 evaluations.
+Rugged is F13, F14, F17 and F19 at 10%.
 
 {table}
 """
 
 
-RUGGED = ("F15", "F17")
-SEPARABLE = ("Svin", "Sshu")
-
-
-def _problem(name: int | str, seed: int) -> problems.Problem:
-    if name in SEPARABLE:
-        return replace(problems.ronkkonen(str(name), seed), budget=2000)
+def _problem(suite: str, name: int | str, seed: int) -> problems.Problem:
     if isinstance(name, int):
-        return cec_problem(name, 0.01)
-    return cec_problem(int(name[1:]), 0.25) if name in RUGGED else general_problem(name, seed)
+        return cec_problem(name, 0.1 if suite == "Rugged" else 0.01)
+    if suite == "Lattices":
+        return replace(problems.ronkkonen(name, seed), budget=2000)
+    problem = general_problem(name, seed)
+    return replace(problem, budget=100 * problem.dimension)
 
 
-def variant(algorithm: str, label: str, name: int | str, seed: int) -> float:
-    problem = _problem(name, seed)
-    with PARTS[label]():
-        return problems.peak_ratio(problem, reported(solve(algorithm, problem, seed)))
+def variant(algorithm: str, part: str, suite: str, name: int | str, seed: int) -> float:
+    problem = _problem(suite, name, seed)
+    cls = type("Variant", (asktell.ALGORITHMS[algorithm],), {"without": frozenset([part])})
+    optimizer = cls(problem.bounds, budget=problem.budget, seed=seed, maximize=problem.maximize)
+    while not optimizer.done:
+        batch = optimizer.ask()
+        optimizer.tell(batch.ids, problem(batch.x))
+    return problems.peak_ratio(problem, reported(optimizer))
 
 
 def report(runner: Runner) -> str:
-    columns = [list(PARTS)]
-    for names, count in ((NUMBERS, 3), (GENERAL, 2), (RUGGED, 2), (SEPARABLE, 5)):
-        results = run(runner, variant, product(["atlas"], PARTS, names), seeds(runner, count))
-        means = [seed_means(results["atlas", label, name] for name in names) for label in PARTS]
-        changes = ([a - b for a, b in zip(row, means[0], strict=False)] for row in means[1:])
-        columns += [list(map(spread, means)), ["", *map(spread, changes)]]
-    header = ["Variant", "CEC at 1%", "Change", "General", "Change", "Rugged", "Change"]
-    header += ["Separable", "Change"]
-    return SECTION.format(
-        cec=len(seeds(runner, 3)),
-        separable=len(runner.seeds),
-        general=len(seeds(runner, 2)),
-        table=table(header, zip(*columns, strict=True)),
-    )
+    rows = []
+    for suite, (names, count) in SUITES.items():
+        parts = ["nothing", *(part for part, its in PARTS.items() if its == suite)]
+        results = run(
+            runner, variant, product(["atlas"], parts, [suite], names), seeds(runner, count)
+        )
+        whole, *others = (seed_means(results["atlas", p, suite, n] for n in names) for p in parts)
+        for part, ratios in zip(parts[1:], others, strict=True):
+            if len(changes := [a - b for a, b in zip(ratios, whole, strict=False)]) > 1:
+                error = np.std(changes, ddof=1) / len(changes) ** 0.5
+                cells = f"{np.mean(whole):.3f}", f"{np.mean(changes):+.3f} ± {error:.3f}"
+                rows.append([part, suite, len(changes), *cells])
+    header = ["Without", "Suite", "Seeds", "Atlas, whole", "Change"]
+    return SECTION.format(table=table(header, rows))

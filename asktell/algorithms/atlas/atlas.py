@@ -1,173 +1,270 @@
 """Atlas: many local searches at once, started where a bandit expects new optima."""
 
+import logging
+import math
+import warnings
 from copy import deepcopy
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat
 
-from asktell.algorithms.atlas.bandit import Arm, Bandit
-from asktell.algorithms.atlas.chart import Chart
-from asktell.algorithms.atlas.jobs import Job, Jobs
+from asktell.algorithms.atlas import settings, strategies
+from asktell.algorithms.atlas.archive import Archive
+from asktell.algorithms.atlas.bandit import Bandit
+from asktell.algorithms.atlas.context import Adaptation, Context
+from asktell.algorithms.atlas.descent import Descent
+from asktell.algorithms.atlas.design import Design
+from asktell.algorithms.atlas.jobs import DESIGN, Job, Jobs
 from asktell.algorithms.atlas.listing import listing
 from asktell.algorithms.atlas.rebuilding import evenly_spread, rebuild
-from asktell.algorithms.atlas.scene import Lessons, Scene
-from asktell.algorithms.atlas.strategies import STRATEGIES
-from asktell.algorithms.atlas.survey import CAPACITY, Survey
 from asktell.algorithms.atlas.task import Outcome
 from asktell.basins.thinning import Candidates
 from asktell.core.arrays import Costs, Points
-from asktell.core.costs import feasible
 from asktell.core.record import record
 from asktell.optimizer import Optimizer
 from asktell.study.algorithm import Proposal
 from asktell.study.view import Evaluations
 
-ROUND = 0
-"""The key of the survey's rounds."""
+_log = logging.getLogger("asktell.atlas")
 
 
-@record("atlas.State")
+@record("atlas.Study")
 class State:
-    survey: Survey
-    chart: Chart
-    lessons: Lessons
+    design: Design
+    archive: Archive
+    adaptation: Adaptation
     bandit: Bandit
     jobs: Jobs
-    crowd: int = 0
     unread: int = 0
-    """How many results have come from elsewhere since the chart was rebuilt."""
+    """How many results have come from elsewhere since the archive was rebuilt."""
 
 
 class Atlas(Optimizer):
     """Many local searches at once, started where new optima are likeliest. The default.
 
-    It surveys the space, descends by a quadratic model or by CMA-ES as each basin needs, and
+    It samples the space, descends by a polynomial model or by CMA-ES as each basin needs, and
     guesses at more optima from those it has; docs/atlas.md gives the method. Any number of
-    evaluations can run at once, and a slow one holds up only its own search.
+    evaluations can run at once, and none is waited for that a search could do without.
     """
 
     name = "atlas"
     generational = False
+    without: ClassVar[frozenset[str]] = frozenset()
+    """The parts to leave out. A subclass sets this to measure what they are worth."""
 
     class Options(Optimizer.Options):
         interest: NonNegativeFloat = Field(
             0.0, description="how far from the best value an optimum may be and still be sought"
         )
+        surrogates: bool = Field(
+            True, description="whether to model all of history; turn it off for cheap functions"
+        )
 
     options: Options
     _state: State
+    _warned = False
+
+    def tell(self, *arguments: Any, **keywords: Any) -> None:
+        super().tell(*arguments, **keywords)
+        if (noise := self._state.archive.noise) and not (self.noisy or self._warned):
+            self._warned = True
+            warnings.warn(
+                f"the values seem noisy: results at one point vary by about {noise:.2g}, so each "
+                "optimum's value is too good. A study with noisy=True averages them.",
+                stacklevel=2,
+            )
 
     def _start(self) -> State:
         n = self._dimension
-        arms = {name: Arm(s.prior, s.price * n, s.onset * n) for name, s in STRATEGIES.items()}
-        survey, chart = Survey(np.zeros((0, n))), Chart(self.options.interest, np.zeros((0, n)))
-        return State(survey, chart, Lessons.none(n), Bandit(arms), Jobs())
+        archive = Archive(self.options.interest, np.zeros((0, n)))
+        return State(Design.empty(n), archive, Adaptation.none(n), Bandit.start(n), Jobs())
 
     def _propose(self) -> Proposal:
-        state, scene = self._state, self._scene()
-        jobs, survey = state.jobs, state.survey
-        while not jobs.unsent:
-            if jobs.ready:
-                self._resume(jobs.ready.pop(0), scene)
-            elif survey.credit <= 0 or not self._launch(scene):
-                jobs.unsent.append((ROUND, survey.draw(self._rng)))
-        proposal = jobs.next_block()
-        state.crowd += len(proposal.points)
+        jobs = self._state.jobs
+        jobs.count_workers(self._wanted or 1)
+        context = self._context()
+        while block := jobs.write_off(len(self._study)):
+            known, costs = self._study.at(block.points), np.full(len(block.points), np.nan)
+            if not block.streamed:
+                costs[known.rows] = known.costs
+            self._deliver(block.job, block.points[block.missing], costs[block.missing], context)
+        while (proposal := self._next_block(context)) is None:
+            pass
         return proposal
 
     def _absorb(self, key: int, results: Evaluations) -> None:
-        state, points, costs = self._state, results.points, results.costs
-        state.crowd -= len(costs)
-        if key == ROUND:
-            self._survey(points, costs)
-            state.chart.gauge(costs[feasible(costs)])
-        elif key in state.jobs.pieces:
-            state.jobs.collect(key, points, costs)
-        else:
-            scene = self._scene()
-            self._carry_on(key, state.jobs.running[key].task.tell(points, costs, scene), scene)
+        if (job := self._state.jobs.receive(key, results.rows)) is not None:
+            self._deliver(job, results.points, results.costs, self._context())
 
     def _adopt(self, results: Evaluations) -> None:
-        state, points, costs = self._state, results.points, results.costs
-        if self._is_much(len(results)):
-            rebuild(state.chart, self._study.in_id_order(), self._cell)
+        state, design = self._state, self._state.design
+        rows = evenly_spread(results.points, settings.DESIGN_CAPACITY // 4)
+        rows = np.union1d(rows, results.costs.argmin())
+        if not design.drawn:
+            design.draw(self._rng, self._budget_left)
+            design.stand_in(results.points[rows])
+        needed = design.needed
+        self._extend_design(results.points[rows], results.costs[rows], gauge=not design.costs.size)
+        design.needed = needed
+        state.unread += len(results)
+        if self._is_much(0):
+            rebuild(state.archive, self._study.in_id_order(), self._cell)
+            design.shade(state.archive.points, state.archive.costs)
             state.unread = 0
-        else:
-            state.unread += len(results)
-        if not state.survey.drawn:
-            state.survey.stand_in(self._rng, points)
-        rows = evenly_spread(points, CAPACITY) if len(points) > CAPACITY else slice(None)
-        self._survey(points[rows], costs[rows])
+
+    def _candidates(self) -> Candidates:
+        return self._state.archive.candidates()
+
+    def _basins(self, unseen: Candidates) -> Candidates:
+        context = self._context()
+        if self._is_much(self._scheduler.unadopted):
+            context.archive = deepcopy(context.archive)
+            rebuild(context.archive, self._study.in_id_order(), self._cell)
+        return listing(unseen, context)
 
     def _is_much(self, count: int) -> bool:
         """Whether enough results have come from elsewhere for history to be read afresh."""
-        return self._state.unread + count > max(2 * self._dimension + 2, len(self._study) // 50)
+        least = max(2 * self._dimension + 2, settings.REREAD * len(self._study))
+        return self._state.unread + count > least
 
-    def _survey(self, points: Points, costs: Costs) -> None:
+    def _context(self) -> Context:
+        state, study = self._state, self._study
+        surrogates = self.options.surrogates and len(study) < settings.SURROGATE_RESULTS
+        return Context(
+            *(self._rng, state.archive, state.design, state.adaptation, study, self._cell),
+            *(math.ceil(state.jobs.workers), self._budget_left, self.noisy, surrogates),
+            *(state.jobs.settling, self.without),
+        )
+
+    def _next_block(self, context: Context) -> Proposal | None:
+        """The most useful points now, or None after starting a job that may have some.
+
+        As many searches run as the budget left can finish, and the lowest have first claim.
+        Workers that they leave spare give them more points, rather than start yet another.
+        """
+        jobs, design = self._state.jobs, self._state.design
+        if (key := jobs.ready()) is not None:
+            return self._send(key, jobs.running[key].task.ask(context), streamed=False)
+        searches = jobs.searches()
+        if self._finish_best(searches, context):
+            return None
+        left = context.left if context.left < math.inf else context.evaluations
+        afforded = left / (settings.SEARCHES_AHEAD * context.search_cost)
+        slots = max(1, min(round(afforded), context.workers))
+        for key, job, descent in searches[:slots]:
+            if not job.out:
+                return self._search(key, descent, context)
+        if len(design.unsent) or design.needed > 0 or not design.drawn:
+            return self._sample(context)
+        if len(searches) >= slots:
+            spare = [entry for entry in searches if entry[1].out < entry[2].search.capacity()]
+            if spare:
+                key, _, descent = min(spare[:slots], key=lambda entry: entry[1].out)
+                return self._send(key, descent.ask(context, 1), streamed=True)
+        return None if design.credit > 0 and self._launch(context) else self._sample(context)
+
+    def _search(self, key: int, descent: Descent, context: Context) -> Proposal:
+        """A search's next block. With one worker, nothing is gained by streaming it."""
+        points = descent.ask(context)
+        return self._send(
+            key, points, streamed=context.workers > 1 and descent.search.capacity() > 0
+        )
+
+    def _sample(self, context: Context) -> Proposal:
+        design = self._state.design
+        if not len(design.unsent) and design.needed > 0:  # the first round is still out
+            return self._send(DESIGN, self._rng.random((1, self._dimension)), streamed=True)
+        if not len(design.unsent):
+            design.draw(self._rng, context.left)
+        return self._send(
+            DESIGN, design.hand_out(self._wanted if context.workers > 1 else None), streamed=True
+        )
+
+    def _send(self, key: int, points: Points, streamed: bool) -> Proposal:
         state = self._state
-        state.survey.extend(points, costs)
-        state.survey.shade(state.chart.points, state.chart.costs)
+        if key != DESIGN and state.jobs.running[key].arm == "design":
+            state.design.credit -= len(points)
+        return Proposal(points, state.jobs.send(key, points, streamed, len(self._study)), streamed)
 
-    def _candidates(self) -> Candidates:
-        return self._state.chart.candidates()
+    def _deliver(self, key: int, points: Points, costs: Costs, context: Context) -> None:
+        if key == DESIGN:
+            back = ~np.isnan(costs)
+            self._state.design.needed -= len(costs) - int(back.sum())
+            self._extend_design(points[back], costs[back])
+        elif (job := self._state.jobs.running.get(key)) and (
+            outcome := job.task.tell(points, context.unpenalised(costs), context)
+        ):
+            self._conclude(key, outcome, context)
 
-    def _basins(self, unseen: Candidates) -> Candidates:
-        scene = self._scene()
-        if self._is_much(len(self._scheduler.schedule.inbox)):
-            scene = scene._replace(chart=deepcopy(scene.chart))
-            rebuild(scene.chart, self._study.in_id_order(), self._cell)
-        return listing(scene.chart.candidates(), unseen, scene)
+    def _extend_design(self, points: Points, costs: Costs, gauge: bool = True) -> None:
+        design, archive = self._state.design, self._state.archive
+        if len(costs):
+            design.extend(points, costs)
+            design.shade(archive.points, archive.costs, len(costs))
+            design.needed -= len(costs)
+            if gauge:
+                archive.ground = design.ground(archive.best)
 
-    def _scene(self) -> Scene:
-        state = self._state
-        known = state.chart, state.survey, state.lessons, self._cell
-        return Scene(self._rng, *known, state.crowd, self._study, state.jobs.settling)
+    def _finish_best(self, searches: list[tuple[int, Job, Descent]], context: Context) -> bool:
+        """Near the end of the budget, start finishing a basin if it is time to."""
+        share = settings.ENDGAME * (2 if context.archive.noise else 1)
+        reserve = share * (self._budget or 0)
+        if context.left > reserve or not len(context.archive) or "endgame" in self.without:
+            return False
+        running = self._state.jobs.running.values()
+        finishing = sum(job.arm == "polish" for job in running)
+        if finishing > context.workers // (context.dimension + 2):
+            return False
+        if plan := strategies.endgame(context, reserve):
+            self._begin("polish", plan, context)
+        return plan is not None
 
-    def _launch(self, scene: Scene) -> bool:
+    def _launch(self, context: Context) -> bool:
         """Start a job by the most promising strategy that has a plan."""
         bandit = self._state.bandit
         for name in bandit.ranking():
-            if len(scene.chart) < STRATEGIES[name].basins:
+            strategy, basins = strategies.STRATEGIES[name]
+            if (
+                len(context.archive) < basins
+                or name in self.without
+                or (name in strategies.GUESSING and context.adaptation.valleys)
+            ):
                 continue
-            if plan := STRATEGIES[name].plan(scene):
-                parent = -1 if plan.parent is None else scene.chart.serials[plan.parent]
-                self._enlist(Job(name, plan.task, parent), scene)
+            if plan := strategy(context):
+                self._begin(name, plan, context)
                 return True
-            if name == "survey":  # it has used up its starts
+            if name == "design":  # it has used up its starts
                 return False
             bandit.pass_over(name)
         return False
 
-    def _enlist(self, job: Job, scene: Scene) -> None:
+    def _begin(self, arm: str, plan: strategies.Plan, context: Context) -> None:
+        parent = -1 if plan.parent is None else context.archive.serials[plan.parent]
+        self._enlist(Job(arm, plan.task, parent), context)
+
+    def _enlist(self, job: Job, context: Context) -> None:
         self._state.bandit.arms[job.arm].running += 1
-        self._carry_on(self._state.jobs.add(job), job.task.begin(scene), scene)
+        key = self._state.jobs.add(job)
+        if outcome := job.task.begin(context):
+            self._conclude(key, outcome, context)
 
-    def _resume(self, key: int, scene: Scene) -> None:
-        """Let a job read the pieces that are back, or else send its next block."""
+    def _conclude(self, key: int, outcome: Outcome, context: Context) -> None:
+        """Start the sequels of a task that has ended, or else settle its job's account."""
         state = self._state
-        job = state.jobs.running[key]
-        if job.points is not None:
-            points, job.points = job.points, None
-            self._carry_on(key, job.task.tell(points, job.costs, scene), scene)
+        job = state.jobs.running.pop(key)
+        _log.debug(
+            "%d results: %s %s ended after %d",
+            len(self._study),
+            job.arm,
+            type(job.task).__name__,
+            job.spent,
+        )
+        if outcome.follow:
+            state.bandit.arms[job.arm].running -= 1
+            for place, task in enumerate(outcome.follow):
+                self._enlist(Job(job.arm, task, job.parent, 0 if place else job.spent), context)
             return
-        points = job.task.ask(scene)
-        state.jobs.send(key, points, state.crowd)
-        if job.arm == "survey":
-            state.survey.credit -= len(points)
-
-    def _carry_on(self, key: int, outcome: Outcome | None, scene: Scene) -> None:
-        """Queue a job whose task goes on or has a sequel, and settle one that has ended."""
-        state = self._state
-        job = state.jobs.running[key]
-        if outcome is None:
-            state.jobs.ready.append(key)
-        elif outcome.follow:
-            job.task, *others = outcome.follow
-            self._carry_on(key, job.task.begin(scene), scene)
-            for task in others:
-                self._enlist(Job(job.arm, task, job.parent), scene)
-        else:
-            del state.jobs.running[key]
-            if (row := state.chart.row(job.parent)) is not None:
-                state.chart.tries[row] += job.spent
-            state.bandit.settle(job.arm, job.spent, outcome.worth)
+        if (row := state.archive.row(job.parent)) is not None:
+            state.archive.tries[row] += job.spent
+        state.bandit.settle(job.arm, job.spent, outcome.worth)

@@ -1,17 +1,13 @@
-"""Shares the evaluations between strategies by what each has lately yielded."""
+"""Shares the evaluations between strategies by what each has lately yielded.
+
+It is a discounted bandit (Garivier and Moulines 2011) whose arms differ in cost, so that an arm's
+index is its yield for each evaluation: (optimism * prior + yield) / (cost + its next plan's).
+"""
 
 import math
 
+from asktell.algorithms.atlas import settings
 from asktell.core.record import record
-
-FADING = 0.3
-"""Yields and costs fade over this share of the run so far."""
-CURIOSITY = 0.3
-"""Priors grow by this for each recent find, so that a strategy on a run cannot starve the rest."""
-DRY = 30
-"""A prior halves after this many fruitless plans, which cheap strategies soon have."""
-FLOOR = 0.3
-"""It falls no lower than this share."""
 
 
 @record("atlas.Arm")
@@ -21,6 +17,7 @@ class Arm:
     price: float
     """What one of its plans usually costs."""
     onset: float
+    """Evaluations until its prior counts in full: a short study cannot afford it."""
     gained: float = 0.0
     spent: float = 0.0
     idle: float = 0.0
@@ -28,9 +25,9 @@ class Arm:
     running: int = 0
     dry: int = 0
 
-    def worth(self, optimism: float, total: int) -> float:
-        """The yield to expect for each evaluation."""
-        faith = max(FLOOR, 1 / (1 + self.dry / DRY)) * min(1.0, (total + 1) / (self.onset + 1))
+    def index(self, optimism: float, total: int) -> float:
+        faith = max(settings.LEAST_FAITH, 1 / (1 + self.dry / settings.DRY))
+        faith *= min(1.0, (total + 1) / (self.onset + 1))
         cost = self.spent + self.idle + (self.running + 1) * self.price
         return (optimism * faith * self.prior + self.gained) / cost
 
@@ -40,26 +37,32 @@ class Bandit:
     arms: dict[str, Arm]
     total: int = 0
 
+    @staticmethod
+    def start(dimension: int) -> "Bandit":
+        rows = settings.ARMS.items()
+        return Bandit({name: Arm(a, b * dimension, c * dimension) for name, (a, b, c) in rows})
+
     def ranking(self) -> list[str]:
         """The arms, the most promising first."""
-        optimism = 1 + CURIOSITY * sum(arm.gained for arm in self.arms.values())
-        return sorted(self.arms, key=lambda name: -self.arms[name].worth(optimism, self.total))
+        optimism = 1 + settings.CURIOSITY * sum(arm.gained for arm in self.arms.values())
+        return sorted(self.arms, key=lambda name: -self.arms[name].index(optimism, self.total))
 
     def pass_over(self, name: str) -> None:
-        arm = self.arms[name]
-        arm.idle = min(1.2 * arm.idle + 20, 0.1 * self.total + 100)
+        arm, share = self.arms[name], settings.IDLE
+        most = share / 2 * self.total + settings.HORIZON
+        arm.idle = min((1 + share) * arm.idle + share * settings.HORIZON, most)
 
     def settle(self, name: str, spent: int, gained: float) -> None:
         """Account for a finished job."""
         self.total += spent
-        fade = math.exp(-spent / (FADING * self.total + 100))
+        fade = math.exp(-spent / (settings.FADING * self.total + settings.HORIZON))
         for arm in self.arms.values():
             arm.gained *= fade
             arm.spent *= fade
-            arm.idle *= fade * (1 - 0.3 * min(gained, 1.0))  # a find is new material for all
+            arm.idle *= fade * (1 - settings.FADING * min(gained, 1.0))  # a find is news for all
         arm = self.arms[name]
         arm.running -= 1
         arm.gained += gained
         arm.spent += spent
-        arm.dry = int((arm.dry + 1) * max(0.0, 1 - 5 * gained))
-        arm.price += 0.25 * (max(spent, 1) - arm.price)
+        arm.dry = int((arm.dry + 1) * max(0.0, 1 - gained / settings.NEW_BEST))
+        arm.price += settings.FADING * (max(spent, 1) - arm.price)

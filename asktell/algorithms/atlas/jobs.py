@@ -1,22 +1,19 @@
-"""The tasks that are under way, and the blocks that each has out."""
+"""The tasks that are under way, the blocks that each has out, and whose turn it is."""
 
 import math
 from dataclasses import field
 
 import numpy as np
 
-from asktell.algorithms.atlas.chart import Basin
-from asktell.algorithms.atlas.expedition import Expedition
-from asktell.algorithms.atlas.smooth import Smooth
+from asktell.algorithms.atlas import settings
+from asktell.algorithms.atlas.archive import Basin
+from asktell.algorithms.atlas.descent import Descent
 from asktell.algorithms.atlas.task import Task
-from asktell.core.arrays import Costs, Points
+from asktell.core.arrays import Indices, Mask, Points
 from asktell.core.record import record
-from asktell.study.algorithm import Proposal
 
-CROWD = 24
-"""With this many evaluations in flight, searches no longer wait for their slowest points."""
-QUORUM = 0.7
-"""The share of a block that they then wait for. The slowest of 30 can take four times the mean."""
+DESIGN = 0
+"""The job of the design's blocks."""
 
 
 @record("atlas.Job")
@@ -28,29 +25,32 @@ class Job:
     parent: int
     """The serial of the basin that it started from, or -1."""
     spent: int = 0
-    block: int = 0
-    points: Points | None = None
-    costs: Costs = field(default_factory=lambda: np.zeros(0))
-    """NaN for each point of the block that is not back."""
+    out: int = 0
+    """How many of its points are being waited for."""
 
-    def quorate(self) -> bool:
-        """Whether enough of a block that went out in pieces is back."""
-        smooth = isinstance(self.task, Expedition) and isinstance(self.task.search, Smooth)
-        if smooth and math.isnan(self.costs[0]):  # the step itself
-            return False
-        return bool(np.count_nonzero(~np.isnan(self.costs)) >= QUORUM * len(self.costs))
+
+@record("atlas.Block")
+class Block:
+    job: int
+    points: Points
+    missing: Mask
+    streamed: bool
+    sent: int
+    """How many results the study had at the time."""
 
 
 @record("atlas.Jobs")
 class Jobs:
-    """Keys count from 1, for jobs and for the pieces of their blocks alike."""
+    """Keys count from 1, for jobs and blocks alike."""
 
     running: dict[int, Job] = field(default_factory=dict)
-    ready: list[int] = field(default_factory=list)
-    """The jobs that can go on, longest waiting first."""
-    pieces: dict[int, tuple[int, int, int]] = field(default_factory=dict)
-    """The job, block and row of each point that went out alone."""
-    unsent: list[tuple[int, Points]] = field(default_factory=list)
+    awaited: dict[int, Block] = field(default_factory=dict)
+    """Oldest first."""
+    overdue: dict[int, int] = field(default_factory=dict)
+    """The job of each recent streamed block that is no longer waited for."""
+    out: int = 0
+    workers: float = 1.0
+    """The most points that have lately been wanted at once."""
     keys: int = 0
 
     def add(self, job: Job) -> int:
@@ -58,41 +58,70 @@ class Jobs:
         self.running[self.keys] = job
         return self.keys
 
-    def send(self, key: int, points: Points, crowd: int) -> None:
-        """Queue a job's next block: whole, or in a crowd a point at a time."""
-        job = self.running[key]
-        job.spent += len(points)
-        job.block += 1
-        searching = isinstance(job.task, Expedition) and job.task.searching
-        if not (searching and crowd >= CROWD and len(points) > 3):
-            self.unsent.append((key, points))
-            return
-        job.points, job.costs = points, np.full(len(points), np.nan)
-        for row in range(len(points)):
-            self.keys += 1
-            self.pieces[self.keys] = key, job.block, row
-            self.unsent.append((self.keys, points[row : row + 1]))
+    def count_workers(self, wanted: int) -> int:
+        self.workers = max(self.out + wanted, self.workers - settings.WORKER_DECAY)
+        return math.ceil(self.workers)
 
-    def next_block(self) -> Proposal:
-        key, points = self.unsent.pop(0)
-        return Proposal(points, key)
+    def send(self, key: int, points: Points, streamed: bool, results: int) -> int:
+        """Note a job's block, and return the block's key."""
+        self.keys += 1
+        self.awaited[self.keys] = Block(key, points, np.ones(len(points), bool), streamed, results)
+        self._count(key, len(points))
+        if job := self.running.get(key):
+            job.spent += len(points)
+        return self.keys
 
-    def collect(self, piece: int, points: Points, costs: Costs) -> None:
-        """Take one point's result. Its search reads it when next asked, with any that follow."""
-        key, block, row = self.pieces.pop(piece)
-        job = self.running.get(key)
-        if job and job.points is not None and job.block == block:
-            waiting = not job.quorate()
-            job.costs[row] = costs[0]
-            if waiting and job.quorate():
-                self.ready.append(key)
-        elif job and isinstance(job.task, Expedition):
-            job.task.search.late(points, costs)
+    def receive(self, key: int, rows: Indices) -> int | None:
+        """Note that these rows of a block are back, and return its job's key if that matters."""
+        if (block := self.awaited.get(key)) is None:
+            return self.overdue.get(key)
+        block.missing[rows] = False
+        self._count(block.job, -len(rows))
+        if not block.missing.any():
+            del self.awaited[key]
+        return block.job
+
+    def write_off(self, results: int) -> Block | None:
+        """Stop waiting for the oldest block, if it is overdue."""
+        for key, block in self.awaited.items():
+            patience = settings.OVERDUE * (self.workers + 1) + len(block.points)
+            if results - block.sent <= patience:
+                return None
+            del self.awaited[key]
+            self._count(block.job, -int(block.missing.sum()))
+            if block.streamed:
+                self.overdue[key] = block.job
+                if len(self.overdue) > settings.REMEMBERED:
+                    del self.overdue[next(iter(self.overdue))]
+            return block
+        return None
+
+    def searches(self) -> list[tuple[int, Job, Descent]]:
+        """The jobs that are in the midst of a local search, the lowest first."""
+        found = [
+            (key, job, job.task)
+            for key, job in self.running.items()
+            if isinstance(job.task, Descent) and job.task.searching
+        ]
+        return sorted(found, key=lambda entry: entry[2].search.cost) if len(found) > 1 else found
+
+    def ready(self) -> int | None:
+        """The key of a job that can go on, and is no local search."""
+        for key, job in self.running.items():
+            searching = isinstance(job.task, Descent) and job.task.searching
+            if not searching and not job.task.is_waiting(job.out):
+                return key
+        return None
 
     def settling(self) -> list[Basin]:
         """Where each search stands that has narrowed down, under the negative of its key."""
         return [
             Basin(job.task.search.point, job.task.search.cost, serial=-key)
             for key, job in self.running.items()
-            if isinstance(job.task, Expedition) and job.task.settling
+            if isinstance(job.task, Descent) and job.task.settling
         ]
+
+    def _count(self, key: int, change: int) -> None:
+        self.out += change
+        if job := self.running.get(key):
+            job.out += change

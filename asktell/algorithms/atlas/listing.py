@@ -4,73 +4,89 @@ import math
 
 import numpy as np
 
-from asktell.algorithms.atlas.chart import TIE, Chart, distances
-from asktell.algorithms.atlas.scene import Scene
+from asktell.algorithms.atlas import settings
+from asktell.algorithms.atlas.archive import Archive, distances
+from asktell.algorithms.atlas.context import Context
 from asktell.basins.thinning import Candidates, one_for_each_basin
 from asktell.core.arrays import Mask
+from asktell.core.costs import feasible
 from asktell.operators import groups
-from asktell.study.view import StudyView
-
-FUNNELS = ((0.02, 6), (0.1, 30))
-"""More than so many basins, each within such a share of the diagonal of a better one, are the
-dents of one rugged funnel."""
-SHOWN = 3
-"""How many of a funnel's best are listed, besides those in the range of interest."""
-BESIDE = 0.01
-"""A search that is this near a listed basin is taken to be in it, until it has finished."""
-EARLY = 5000
-"""Up to this many results, searches that are still running are worth listing."""
 
 
-def listing(charted: Candidates, unseen: Candidates, scene: Scene) -> Candidates:
-    """The chart less its dents, and what the chart has yet to hear of."""
-    listed = charted.take(~_dents(scene.chart))
-    if scene.evaluations <= EARLY and not scene.lessons.valleys and (running := scene.running()):
+def listing(unseen: Candidates, context: Context) -> Candidates:
+    """The archive less its ruggedness, and what the archive has yet to hear of."""
+    archive = context.archive
+    # An unfinished end that is far worse than typical ground is on a wall, not in a basin.
+    highest = (
+        archive.limit + settings.CERTAIN * archive.depth(archive.best) if len(archive) else math.inf
+    )
+    listed = archive.candidates()
+    sound = (listed.converged | (listed.costs <= highest)) & (
+        listed.costs <= context.design.penalty
+    )
+    listed = listed.take(sound & ~_ruggedness(archive))
+    early = context.evaluations <= settings.SURROGATE_RESULTS and not context.adaptation.extended
+    if early and (running := [s for s in context.running() if s.cost <= highest]):
         points, costs = np.array([s.point for s in running]), np.array([s.cost for s in running])
-        listed = _with_arrivals(listed, Candidates.of(points, costs), scene.results)
-    return _with_best(listed, unseen.ranked().take(np.arange(1)), scene)
+        listed = _with_arrivals(listed, Candidates.of(points, costs), context)
+    if archive.noise:  # its costs are estimates, and an entry must be a result
+        results = context.study.at(listed.points)
+        listed = Candidates(results.points, results.costs, listed.converged[results.rows])
+        listed = listed.take(feasible(listed.costs))
+        if context.noisy and len(listed.costs):
+            return listed
+    return _with_best(listed, unseen.ranked().take(np.arange(1)), context)
 
 
-def _dents(chart: Chart) -> Mask:
-    """Which basins are only the ruggedness of a funnel."""
-    hidden = np.zeros(len(chart), bool)
-    order = np.argsort(chart.costs, kind="stable")
-    wanted = chart.appeal(chart.costs[order]) > 0
+def _ruggedness(archive: Archive) -> Mask:
+    """Which basins are only local minima on the sides of a funnel."""
+    hidden = np.zeros(len(archive), bool)
+    order = np.argsort(archive.costs, kind="stable")
+    wanted = archive.appeal(archive.costs[order]) > 0
     if wanted.all():
         return hidden
-    first = int(wanted.sum())
-    apart = groups.distances(chart.points[order[first:]], chart.points[order])
+    first = max(int(wanted.sum()), 1)
+    apart = groups.distances(archive.points[order[first:]], archive.points[order])
     apart[np.arange(len(order)) >= np.arange(first, len(order))[:, None]] = np.inf
     links = apart.argmin(axis=1).tolist()
-    for reach, many in FUNNELS:
+    for reach, many in settings.RUGGED:
         bottoms = np.arange(len(order))
-        for row in np.flatnonzero(apart.min(axis=1) < reach * math.sqrt(chart.points.shape[1])):
+        for row in np.flatnonzero(apart.min(axis=1) < reach * math.sqrt(archive.points.shape[1])):
             bottoms[first + row] = bottoms[links[row]]
         for bottom in np.flatnonzero(np.bincount(bottoms) > many):
-            hidden[order[bottoms == bottom][SHOWN:]] = True
+            hidden[order[bottoms == bottom][settings.SHOWN :]] = True
     return hidden
 
 
-def _with_arrivals(listed: Candidates, running: Candidates, results: StudyView) -> Candidates:
+def _with_arrivals(listed: Candidates, running: Candidates, context: Context) -> Candidates:
     """Add where running searches stand, if history shows that to be a basin of its own."""
-    history = results[:]
+    if context.archive.noise:  # history is full of false hills, but the models are not
+        for row in np.argsort(running.costs, kind="stable"):
+            point, cost = running.points[row], running.costs[row]
+            rises = [basin.predicted_rise(point) for basin in context.archive.basins]
+            level = cost - context.archive.best + settings.SIGNAL * context.archive.noise
+            apart = distances(listed.points, point).min(initial=np.inf) > settings.FUNNEL
+            if apart and not any(rise < level for rise in rises):
+                listed = Candidates.join(listed, running.take(np.array([row])))
+        return listed
+    history = context.study[:]
     distinct = one_for_each_basin(Candidates.join(listed, running), history.points, history.costs)
-    own = groups.distances(distinct.points, running.points).min(axis=1) < BESIDE
-    own &= groups.distances(distinct.points, listed.points).min(axis=1, initial=np.inf) > BESIDE
-    return Candidates.join(listed, distinct.take(own))
+    own = groups.distances(distinct.points, running.points).min(axis=1) < settings.BESIDE
+    apart = groups.distances(distinct.points, listed.points).min(axis=1, initial=np.inf)
+    return Candidates.join(listed, distinct.take(own & (apart > settings.BESIDE)))
 
 
-def _with_best(listed: Candidates, best: Candidates, scene: Scene) -> Candidates:
+def _with_best(listed: Candidates, best: Candidates, context: Context) -> Candidates:
     """Make sure of the best result (one row), which an unfinished search or `add` may hold."""
     if not len(listed.costs):
         return best
-    if listed.costs.min() <= (cost := float(best.costs[0])):
+    archive, apart = context.archive, distances(listed.points, best.points[0])
+    row, cost = int(apart.argmin()), float(best.costs[0])
+    if listed.costs.min() <= cost and (listed.costs[row] != cost or apart[row] > settings.BESIDE):
         return listed
-    apart = distances(listed.points, best.points[0])
-    row = int(apart.argmin())
-    level = listed.costs[row] - cost <= scene.chart.margin(TIE, cost)
+    level = listed.costs[row] - cost <= archive.tie(cost) + settings.DEVIATIONS * archive.noise
     # A probe along a valley's floor, or a lucky result in noise, can be well off its entry.
-    if apart[row] < BESIDE or (level and (scene.lessons.valleys or scene.chart.noise)):
+    if apart[row] < settings.BESIDE or (level and (context.adaptation.extended or archive.noise)):
         best.converged[0] = listed.converged[row] and level
         listed = listed.take(np.arange(len(apart)) != row)
     return Candidates.join(best, listed)

@@ -1,58 +1,64 @@
-"""Fills the chart from results that Atlas has no state for."""
+"""Fills the archive from results that Atlas has no state for."""
+
+import math
 
 import numpy as np
 
-from asktell.algorithms.atlas.chart import TIE, Basin, Chart, distances
+from asktell.algorithms.atlas import settings
+from asktell.algorithms.atlas.archive import Archive, Basin, distances
+from asktell.algorithms.atlas.design import Design
 from asktell.basins.evidence import ENCLOSED, Minimum
-from asktell.basins.minima import Sample, centred, minima
+from asktell.basins.minima import Sample, minima
+from asktell.basins.nearest_better import neighbours
 from asktell.core.arrays import Floats, Indices, Points
-from asktell.core.costs import feasible
+from asktell.operators.bounds import centred
+from asktell.operators.sampling import latin_hypercube
 from asktell.study.view import Evaluations
-
-EVEN = 512
-"""How many evenly spread results stand for the landscape at large."""
 
 
 def evenly_spread(points: Points, count: int) -> Indices:
-    """Up to `count` rows of `points`, each the nearest to a point of a Halton sequence."""
+    """Up to `count` rows of `points`, each the nearest to a point of a fixed Latin hypercube.
+
+    Those in the dense clusters that searches leave are passed over, if any others remain.
+    """
     from scipy.spatial import KDTree
-    from scipy.stats.qmc import Halton
 
-    even = Halton(points.shape[1], scramble=False).random(count)
-    return np.unique(KDTree(points, balanced_tree=False).query(even, eps=1.0)[1])
+    tree = KDTree(points, balanced_tree=False)
+    even = latin_hypercube(np.random.default_rng(0), count, points.shape[1])
+    gaps, rows = (column.ravel() for column in neighbours(tree, even, [1]))
+    alone = neighbours(tree, points[rows], [2])[0].ravel() > settings.FIRST_SCALE * gaps
+    return np.unique(rows[alone] if alone.any() else rows)
 
 
-def rebuild(chart: Chart, history: Evaluations, cell: Floats) -> None:
-    """Add the minima that `history` shows, and that the chart lacks."""
+def rebuild(archive: Archive, history: Evaluations, cell: Floats) -> None:
+    """Add the minima that `history` shows, and that the archive lacks."""
     points, costs = history.points, history.costs
-    if chart.ground == -np.inf:
-        even = costs[evenly_spread(points, EVEN)]
-        chart.gauge(even[feasible(even)])
-    sample = Sample(points, costs, history.values, history.constraints)
-    found = minima(sample, cell, chart.ground)
-    known = len(chart)
-    places = centred(points[[each.row for each in found]], cell)
+    if archive.ground == -math.inf:
+        rows = evenly_spread(points, settings.DESIGN_CAPACITY // 4)
+        archive.ground = Design(points[rows], points[:0], costs[rows]).ground(archive.best)
+    found = minima(Sample(points, costs, history.values, history.constraints), cell, archive.ground)
+    if len(found) == 1 and not found[0].converged:  # a search will start from there in any case
+        return
+    places, known = centred(points[[each.row for each in found]], cell), len(archive)
     for each, place in zip(found, places, strict=True):
         basin = _basin(each, place, float(costs[each.row]))
-        if known and (row := _entry_for(basin, places, chart)) is not None:
-            if basin.cost < chart.costs[row] - chart.margin(TIE, basin.cost):
-                chart.merge(row, basin)
-        elif each.row != costs.argmin() or each.converged or len(found) > 1:
-            chart.add(basin)
+        if not known or (row := _entry_for(basin, places, archive)) is None:
+            archive.add(basin)
+        elif basin.cost < archive.costs[row] - archive.tie(basin.cost):
+            archive.merge(row, basin)
 
 
-def _entry_for(basin: Basin, places: Points, chart: Chart) -> int | None:
+def _entry_for(basin: Basin, places: Points, archive: Archive) -> int | None:
     """The row of an entry that is nearer to `basin` than to any other of these `places`."""
-    row = int(distances(chart.points, basin.point).argmin())
-    gaps = distances(places, chart.points[row])
-    return (
-        row if np.linalg.norm(chart.points[row] - basin.point) <= gaps.min() * (1 + 1e-9) else None
-    )
+    row = int(distances(archive.points, basin.point).argmin())
+    nearest = places[distances(places, archive.points[row]).argmin()]
+    return row if np.array_equal(nearest, basin.point) else None
 
 
 def _basin(found: Minimum, point: Floats, cost: float) -> Basin:
     if (seen := found.evidence) is None:
-        return Basin(point, cost, 1e-5, curvature=np.zeros((len(point), len(point))))
+        flat = np.zeros((len(point), len(point)))
+        return Basin(point, cost, settings.POLISH_RADIUS, flat, converged=found.converged)
     smooth = seen.curvature is not None and seen.gain <= ENCLOSED * seen.variation
-    curvature, blur = (seen.curvature, 0.0) if smooth else (None, seen.variation)
-    return Basin(point, cost, seen.radius, curvature, blur=blur, converged=found.converged)
+    curvature, spread = (seen.curvature, 0.0) if smooth else (None, seen.variation)
+    return Basin(point, cost, seen.radius, curvature, spread=spread, converged=found.converged)

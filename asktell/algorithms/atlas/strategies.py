@@ -2,197 +2,231 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from asktell.algorithms.atlas import guesses
-from asktell.algorithms.atlas.chart import Basin, distances
-from asktell.algorithms.atlas.expedition import Expedition
+from asktell.algorithms.atlas import guesses, settings, starts, symmetry
+from asktell.algorithms.atlas.archive import Basin, distances
+from asktell.algorithms.atlas.context import Context
+from asktell.algorithms.atlas.descent import Descent
+from asktell.algorithms.atlas.evolution_search import EvolutionSearch
 from asktell.algorithms.atlas.guesses import Draft
-from asktell.algorithms.atlas.rough import Rough
-from asktell.algorithms.atlas.scene import Scene
-from asktell.algorithms.atlas.smooth import Smooth
-from asktell.algorithms.atlas.task import Task
-from asktell.algorithms.atlas.trials import Nudge, Trials
+from asktell.algorithms.atlas.model_search import ModelSearch
+from asktell.algorithms.atlas.noisy_search import NoisySearch
+from asktell.algorithms.atlas.restoration import Restoration
+from asktell.algorithms.atlas.task import Search, Task
+from asktell.algorithms.atlas.trials import Restart, Trials
 from asktell.core.costs import LARGEST
 from asktell.operators import groups
 from asktell.operators.bounds import mirror
-
-RADIUS = 0.3
-"""A survey start's first radius, as a share of the room around it."""
-STRAY_DRAWS = (20, 3000)
-STRAY_STEPS = (0.025, 0.07)
-"""Small enough to stay out of the big funnels, large enough to average over ruggedness."""
-HOP_STEPS = (0.01, 0.2)
-"""As a share of the funnel's width, as are the next two."""
-HOP_LEAP = 0.2
-NUDGES = (0.01, 0.5)
-RIVAL = 1.5
-"""A hop's end is located exactly if it is within this many gaps of where it started."""
-TIRING = 1000
-"""A basin is half as likely a parent after this many evaluations a dimension on it."""
-RIPE = 1000
-"""Polishing a rough basin is dear: it waits for a second hit, or so many evaluations an axis."""
-RETRIES = 3
 
 
 class Plan(NamedTuple):
     task: Task
     parent: int | None = None
-    """The row on the chart of the basin that it starts from."""
+    """The row in the archive of the basin that it starts from."""
 
 
-def survey(scene: Scene) -> Plan | None:
-    """A search from the survey's most isolated point."""
-    sample = scene.survey
-    if (row := sample.take()) is None:
+def from_design(context: Context) -> Plan | None:
+    """A search from a point of the design that has a great nearest-better distance."""
+    design = context.design
+    if (row := starts.choose(context)) is None:
         return None
-    point, cost = sample.points[row].copy(), float(sample.costs[row])
-    spacing = math.dist(point, sample.around(point, 2 * scene.dimension + 1)[0][-1])
-    radius = RADIUS * min(spacing, float(sample.isolation[row]))
-    if cost > LARGEST:  # no model can be made of violations, but they can be ranked
-        return Plan(Expedition.of(Rough.start(scene, point, radius)))
-    return Plan(Expedition.of(Smooth.start(scene, point, cost, radius)))
+    design.unused[row] = False
+    point, cost = design.points[row].copy(), float(design.costs[row])
+    spacing = math.dist(point, design.points[design.around(point, 2 * context.dimension + 1)[-1]])
+    radius = settings.FIRST_RADIUS * min(spacing or 1.0, float(design.isolation[row]) or 1.0)
+    if cost > LARGEST:
+        free = np.ones(context.dimension, bool)
+        return Plan(Descent.of(Restoration.start(context, point, cost, radius, free)))
+    return Plan(Descent.of(ModelSearch.start(context, point, cost, radius)))
 
 
-def stray(scene: Scene) -> Plan:
-    """A rough search with small steps, far from the funnels that catch most searches."""
-    chart = scene.chart
-    draws = scene.rng.random((int(scene.log_uniform(*STRAY_DRAWS)), scene.dimension))
-    rows = np.argsort(-chart.isolation, kind="stable")[:20]
-    hits = np.array([1 + chart.basins[row].hits for row in rows])
-    apart = groups.distances(draws, chart.points[rows])
-    pulls = np.log(hits) - (4 + scene.dimension) * np.log(apart + 1e-9)
-    start = draws[pulls.max(axis=1).argmin()]
-    step, growth = scene.log_uniform(*STRAY_STEPS), scene.log_uniform(1, 1.6)
-    return Plan(Expedition.of(Rough.start(scene, start, step, growth)))
+def repelled_restart(context: Context) -> Plan:
+    """CMA-ES with small steps, far from the funnels that catch most searches."""
+    archive, n = context.archive, context.dimension
+    draws = context.rng.random((int(context.log_uniform(*settings.REPELLED_DRAWS)), n))
+    rows = np.argsort(-archive.isolation, kind="stable")[: settings.REPELLERS]
+    hits = np.array([1 + archive.basins[row].hits for row in rows])
+    apart = groups.distances(draws, archive.points[rows]) + settings.RADII[0]
+    start = draws[(np.log(hits) - (n + 4) * np.log(apart)).max(axis=1).argmin()]
+    step, growth = (
+        context.log_uniform(*settings.REPELLED_STEPS),
+        context.log_uniform(1, settings.GROWTH),
+    )
+    return Plan(Descent.of(EvolutionSearch.start(start, step, growth)))
 
 
-def hop(scene: Scene) -> Plan:
-    """A rough search around a funnel's lowest known basin, with more points as tries go by."""
-    chart, n, row = scene.chart, scene.dimension, _parent(scene, poor=True)
-    span, cost = _span(scene, row), float(chart.costs[row])
-    rival = cost + RIVAL * (cost - chart.best)
-    if scene.rng.random() < 0.5:  # a dent that is only roughly located may be the deepest
-        inside = distances(chart.points, chart.points[row]) <= chart.isolation[row] / 2
-        rows = np.flatnonzero(inside & (chart.costs <= rival))
-        for dent in rows[np.argsort(chart.costs[rows], kind="stable")][: 2 * n].tolist():
-            if _unfinished(chart.basins[dent]):
-                return _finish(scene, dent)
-    start = mirror(chart.points[row] + HOP_LEAP * span * scene.rng.standard_normal(n))
-    growth = scene.log_uniform(1, 2.5 + math.sqrt(chart.tries[row] / (300 * n)))
-    search = Rough.start(scene, start, span * scene.log_uniform(*HOP_STEPS), growth)
+def basin_hopping(context: Context) -> Plan:
+    """CMA-ES around a funnel's lowest known basin, with a larger population as tries go by."""
+    archive, n, row = context.archive, context.dimension, _parent(context, poor=True)
+    span, cost = _span(context, row), float(archive.costs[row])
+    rival = cost + settings.RIVAL * (cost - archive.best)
+    if context.rng.integers(2):  # a minimum that is only roughly located may be the deepest
+        inside = distances(archive.points, archive.points[row]) <= archive.isolation[row] / 2
+        rows = np.flatnonzero(inside & (archive.costs <= rival))
+        for each in rows[np.argsort(archive.costs[rows], kind="stable")][: 2 * n].tolist():
+            if _unfinished(archive.basins[each]):
+                return _finish(context, each)
+    leap = settings.HOP_STEPS[1] * span * context.rng.standard_normal(n)
+    tried = archive.tries[row] / (settings.GROWTH_PACE * n)
+    growth = context.log_uniform(1, 1 + settings.GROWTH + math.sqrt(tried))
+    step = span * context.log_uniform(*settings.HOP_STEPS)
+    search = EvolutionSearch.start(mirror(archive.points[row] + leap), step, growth)
     search.rival = rival
-    return Plan(Expedition.of(search), row)
+    return Plan(Descent.of(search), row)
 
 
-def nudge(scene: Scene) -> Plan:
-    """A smooth search from just beside a basin, for a neighbour that the survey cannot see."""
-    row = _parent(scene)
-    size = _span(scene, row) * scene.log_uniform(*NUDGES)
-    move = size * scene.rng.standard_normal((1, scene.dimension))
-    return Plan(Nudge(mirror(scene.chart.points[row] + move), 0.2 * math.hypot(*move[0])), row)
+def perturbed_restart(context: Context) -> Plan:
+    """A search from just beside a basin, for a neighbour that the design cannot see."""
+    row = _parent(context)
+    span = min(_span(context, row), settings.NEIGHBOURHOOD * context.archive.basins[row].width)
+    size = span * context.log_uniform(*settings.PERTURBATIONS)
+    move = size * context.rng.standard_normal((1, context.dimension))
+    start = mirror(context.archive.points[row] + move)
+    return Plan(Restart(start, settings.FIRST_SCALE * math.hypot(*move[0])), row)
 
 
-def sweep(scene: Scene) -> Plan:
-    """Points all along one axis through an optimum."""
-    row, rng, count = _parent(scene), scene.rng, 4 + _block_size(scene)
-    points = np.tile(scene.chart.points[row], (count, 1))
-    points[:, rng.integers(scene.dimension)] = (np.arange(count) + rng.random(count)) / count
-    return Plan(Trials(points, scene.chart.basins[row], near_miss=0.5), row)
+def crossover(context: Context) -> Plan | None:
+    return _guess(context, guesses.crossovers)
 
 
-def cross(scene: Scene) -> Plan | None:
-    return _guess(scene, guesses.crossings, near_miss=0.15)
+def difference_mutation(context: Context) -> Plan | None:
+    return _guess(context, guesses.mutants, poor=context.rng.random() < settings.LATTICE)
 
 
-def symmetry(scene: Scene) -> Plan | None:
-    return _guess(scene, guesses.images, near_miss=1e-3)
-
-
-def shift(scene: Scene) -> Plan | None:
-    return _guess(scene, guesses.shifts, near_miss=0.15, poor=scene.rng.random() < 0.7)
-
-
-def polish(scene: Scene) -> Plan | None:
-    """Finish the most notable basin that was left unfinished."""
-    chart = scene.chart
-    ripe = scene.evaluations > RIPE * scene.dimension
-    for row in np.lexsort((-chart.notability(), -chart.appeal(chart.costs))).tolist():
-        basin = chart.basins[row]
-        if _unfinished(basin) and (basin.curvature is not None or basin.hits or ripe):
-            return _finish(scene, row)
+def by_symmetry(context: Context) -> Plan | None:
+    """Images under a symmetry that has held, is yet to be tried, or is learned."""
+    archive, count = context.archive, _block_size(context)
+    if context.adaptation.symmetries:
+        for row in np.argsort(archive.costs, kind="stable")[: settings.REMEMBERED // 4].tolist():
+            images = symmetry.confirmed_images(context, archive.basins[row])
+            if plan := _try(context, row, images, count, exact=True):
+                return plan
+    row = int(archive.costs.argmin())
+    untried = "hypotheses" not in context.without
+    if untried and (test := symmetry.next_hypothesis(context, archive.basins[row])):
+        return Plan(Trials([test[1]], 0.0, hypothesis=test[0]), row)
+    for _ in range(settings.RETRIES if len(archive) > 1 else 0):
+        row = _parent(context)
+        images = symmetry.learned_images(context, archive.basins[row], settings.DRAFTS**2 * count)
+        if plan := _try(context, row, images, count, near_miss=settings.SLIGHT):
+            return plan
     return None
 
 
-class Strategy(NamedTuple):
-    plan: Callable[[Scene], Plan | None]
-    basins: int
-    """How many basins it needs on the chart."""
-    prior: float
-    """Its share of the evaluations while nothing yields."""
-    price: int
-    """A first guess at what one plan costs, in evaluations a dimension."""
-    onset: int = 0
-    """Evaluations a dimension until its prior counts in full: a short study cannot afford it."""
+def polish(context: Context) -> Plan | None:
+    """Finish the most notable basin that was left unfinished, if that is cheap or due."""
+    archive = context.archive
+    for row in np.lexsort((-archive.notability(), -archive.appeal(archive.costs))).tolist():
+        basin = archive.basins[row]
+        if _unfinished(basin) and (basin.curvature is not None or basin.hits or context.is_long):
+            return _finish(context, row)
+    return None
 
 
-STRATEGIES = {
-    "survey": Strategy(survey, 0, prior=0.2, price=15),
-    "stray": Strategy(stray, 1, prior=0.4, price=100, onset=3000),
-    "hop": Strategy(hop, 1, prior=0.4, price=100, onset=3000),
-    "nudge": Strategy(nudge, 1, prior=0.03, price=15),
-    "sweep": Strategy(sweep, 1, prior=0.08, price=5),
-    "cross": Strategy(cross, 2, prior=0.08, price=2),
-    "symmetry": Strategy(symmetry, 2, prior=0.08, price=1),
-    "shift": Strategy(shift, 2, prior=0.3, price=2),
-    "polish": Strategy(polish, 1, prior=0.05, price=10),
+def endgame(context: Context, reserve: float) -> Plan | None:
+    """Finish the best unfinished basin, once the budget left only just covers all of them."""
+    archive, owed, first = context.archive, 0.0, None
+    if archive.noise:  # more results always help, most of all where there are fewest
+        close = archive.costs <= archive.limit + 2 * archive.noise
+        return _finish(context, int(np.where(close, archive.tries, np.inf).argmin()))
+    for row in np.argsort(archive.costs, kind="stable").tolist():
+        if _unfinished(basin := archive.basins[row]):
+            if basin.curvature is not None:
+                owed += settings.POLISH_COST * context.search_cost
+            elif archive.wanted(basin.cost):
+                owed += reserve
+            else:
+                continue
+            first = row if first is None else first
+    # One more search would not end in time to leave that much.
+    due = first is not None and context.left <= min(owed + context.search_cost / 2, reserve)
+    return _finish(context, first) if due and first is not None else None
+
+
+STRATEGIES: dict[str, tuple[Callable[[Context], Plan | None], int]] = {
+    "design": (from_design, 0),
+    "repelled": (repelled_restart, 1),
+    "hopping": (basin_hopping, 1),
+    "perturbed": (perturbed_restart, 1),
+    "crossover": (crossover, 2),
+    "symmetry": (by_symmetry, 1),
+    "difference": (difference_mutation, 2),
+    "polish": (polish, 1),
 }
+"""Each of the bandit's arms: its strategy, and how many basins that needs in the archive."""
+GUESSING = frozenset({"crossover", "symmetry", "difference"})
+"""Once optima lie in level valleys, these would only land on floors that are known."""
 
 
 def _unfinished(basin: Basin) -> bool:
     return not (basin.converged or basin.polished)
 
 
-def _finish(scene: Scene, row: int) -> Plan:
-    basin = scene.chart.basins[row]
+def _finish(context: Context, row: int) -> Plan:
+    basin = context.archive.basins[row]
     basin.polished = True
-    search: Smooth | Rough
-    if basin.curvature is None:
-        search = Rough.start(scene, basin.point, 2 * basin.width, axes=basin.axes)
-        search.cost = basin.cost
+    search: Search
+    if context.archive.noise:
+        search = NoisySearch.start(context, basin)
+    elif basin.curvature is None:
+        search = EvolutionSearch.start(basin.point, 2 * basin.radius, axes=basin.axes)
+        search.run.cost = basin.cost
     else:
-        radius = max(basin.width, 1e-5)
-        search = Smooth.start(scene, basin.point, basin.cost, radius, basin.curvature)
-    return Plan(Expedition.of(search, replaces=basin.serial), row)
+        radius = max(basin.radius, settings.POLISH_RADIUS * min(basin.width, 1.0))
+        search = ModelSearch.start(context, basin.point, basin.cost, radius, basin.curvature)
+    return Plan(Descent.of(search, replaces=basin.serial), row)
 
 
-def _span(scene: Scene, row: int) -> float:
+def _span(context: Context, row: int) -> float:
     """The deviation on each axis that spans the funnel of the basin at `row`, within reason."""
-    return min(float(scene.chart.isolation[row]) / math.sqrt(scene.dimension), 0.3)
+    span = float(context.archive.isolation[row]) / math.sqrt(context.dimension)
+    return min(span, settings.FIRST_SCALE)
 
 
-def _parent(scene: Scene, poor: bool = False) -> int:
+def _parent(context: Context, poor: bool = False) -> int:
     """Mostly a basin of interest, or with `poor` mostly the bottom of another funnel."""
-    chart = scene.chart
-    weights = guesses.weights(chart, 0.03 if poor else 0.85)
-    return int(guesses.pick(scene.rng, weights / (1 + chart.tries / (TIRING * scene.dimension)))[0])
+    archive = context.archive
+    weights = guesses.weights(archive, settings.MATES[poor])
+    tiredness = 1 + archive.tries / (settings.TIRING * context.dimension)
+    return int(guesses.pick(context.rng, weights / tiredness)[0])
 
 
-def _block_size(scene: Scene) -> int:
-    """Guesses go in larger blocks once evaluations are plenty, which costs less to plan."""
-    return min(4 + scene.evaluations // 4000, 24)
+def _block_size(context: Context) -> int:
+    """Guesses go in larger blocks once results are plenty, which costs less to plan."""
+    least, most = settings.GUESSES
+    if context.surrogates:
+        return max(min(context.workers, least), least // 2)
+    return min(least + context.evaluations // (2 * settings.SURROGATE_RESULTS), most)
 
 
 def _guess(
-    scene: Scene, make: Callable[[Scene, int, int], Draft], near_miss: float, poor: bool = False
+    context: Context, make: Callable[[Context, int, int], Draft], poor: bool = False
 ) -> Plan | None:
-    count = _block_size(scene)
-    for _ in range(RETRIES):
-        row = _parent(scene, poor)
-        draft = make(scene, row, count + 12)
-        if len(draft.points) and len(points := guesses.novel(draft, scene, row, count)):
-            parent = scene.chart.basins[row]
-            return Plan(Trials(points, parent, near_miss, draft.bar, draft.exact), row)
+    count = _block_size(context)
+    for _ in range(settings.RETRIES):
+        row = _parent(context, poor)
+        parent, draft = context.archive.basins[row], make(context, row, settings.DRAFTS * 2 + count)
+        if len(draft.points) and len(rows := guesses.novel(draft, context, parent.point, count)):
+            like = replace(parent, exact=draft.exact, polished=False, serial=-1, hits=0)
+            moved = [replace(like, point=point) for point in draft.points[rows]]
+            return Plan(Trials(moved, settings.NEAR_MISS, draft.bar), row)
     return None
+
+
+def _try(
+    context: Context,
+    row: int,
+    images: list[Basin],
+    count: int,
+    exact: bool = False,
+    near_miss: float = 0.0,
+) -> Plan | None:
+    if not images:
+        return None
+    draft = Draft(np.array([image.point for image in images]), exact=exact)
+    rows = guesses.novel(draft, context, context.archive.points[row], count)
+    return Plan(Trials([images[i] for i in rows], near_miss), row) if len(rows) else None

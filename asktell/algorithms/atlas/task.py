@@ -1,31 +1,84 @@
-"""The shape that all of Atlas's pieces of work have."""
+"""The shapes of Atlas's pieces of work: a task, and the local search inside a descent."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from asktell.algorithms.atlas.scene import Scene
-from asktell.core.arrays import Costs, Points
+from asktell.algorithms.atlas.archive import Basin
+from asktell.algorithms.atlas.context import Context
+from asktell.core.arrays import Costs, Floats, Points
 
 
 class Outcome(NamedTuple):
     """How a task ended."""
 
     worth: float = 0.0
-    """What it added to the chart, where one more optimum of interest counts 1."""
+    """What it added to the archive, where one more optimum of interest counts 1."""
     follow: Sequence["Task"] = ()
 
 
 class Task(ABC):
-    """A run of blocks, one at a time. It is over when `begin` or `tell` gives an outcome."""
+    """A run of blocks. It is over when `begin` or `tell` gives an outcome."""
 
     __slots__ = ()
 
-    def begin(self, scene: Scene) -> Outcome | None:
+    def begin(self, context: Context) -> Outcome | None:
         return None
 
-    @abstractmethod
-    def ask(self, scene: Scene) -> Points: ...
+    def is_waiting(self, out: int) -> bool:
+        """Whether it can do nothing until some of its `out` points are back."""
+        return out > 0
 
     @abstractmethod
-    def tell(self, points: Points, costs: Costs, scene: Scene) -> Outcome | None: ...
+    def ask(self, context: Context) -> Points: ...
+
+    @abstractmethod
+    def tell(self, points: Points, costs: Costs, context: Context) -> Outcome | None:
+        """Take a block's costs, NaN for any that is overdue."""
+
+
+Ending = Literal["converged", "hopeless", "stuck", "bowl", "noise"]
+"""Why a search stops: it is at the bottom; the basin is of no interest; it makes no progress; a
+model would be quicker from here; or costs differ by little more than their noise."""
+
+
+class Search(ABC):
+    """One of the `asktell.searches.protocol.LocalSearch` methods, with the rules that stop it."""
+
+    __slots__ = ()
+
+    @property
+    @abstractmethod
+    def point(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def cost(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def radius(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def variation(self) -> float:
+        """How much the costs differ at that radius."""
+
+    @abstractmethod
+    def block(self, context: Context) -> int:
+        """How many points it would have next if it waited for each block."""
+
+    @abstractmethod
+    def capacity(self) -> int:
+        """How many points it can put to good use at once; 0 if it needs its blocks whole."""
+
+    @abstractmethod
+    def ask(self, context: Context, count: int) -> Points: ...
+
+    @abstractmethod
+    def tell(self, points: Points, costs: Costs, context: Context, thorough: bool) -> Ending | None:
+        """Take any results. A `thorough` search goes to the bottom of even a poor basin."""
+
+    @abstractmethod
+    def basin(self) -> Basin:
+        """Where it stands."""

@@ -5,113 +5,107 @@ from dataclasses import replace
 
 import numpy as np
 
-from asktell.algorithms.atlas.chart import TIE, Basin, Chart, distances
-from asktell.algorithms.atlas.expedition import Expedition
-from asktell.algorithms.atlas.filing import Filing
-from asktell.algorithms.atlas.scene import Scene
-from asktell.algorithms.atlas.smooth import Smooth
+from asktell.algorithms.atlas import settings
+from asktell.algorithms.atlas.archive import Basin, distances
+from asktell.algorithms.atlas.context import Context
+from asktell.algorithms.atlas.descent import Descent
+from asktell.algorithms.atlas.insertion import Insertion
+from asktell.algorithms.atlas.model_search import ModelSearch
 from asktell.algorithms.atlas.task import Outcome, Task
 from asktell.core.arrays import Costs, Points
 from asktell.core.costs import LARGEST
 from asktell.core.record import record
-
-EXPLAINED = 0.4
-"""A guess is in a known basin if it is this share as bad as that basin's curvature predicts."""
-CHANCES = 4
-"""How many of a block's near misses are looked at, for the one search that it may start."""
-CHECK = 0.03
-"""How far out a dent is checked, as a share of the way to the nearest known one."""
 
 
 @record("atlas.Trials")
 class Trials(Task):
     """A block of guesses from one basin."""
 
-    points: Points
-    parent: Basin
+    guesses: list[Basin]
+    """What each would be if it were right: its parent, moved there."""
     near_miss: float
     """A guess within this share of the depth of a parent of interest is worth a search."""
     bar: float = -math.inf
-    """A guess below this cost may be one more dent of a rugged funnel."""
-    exact: bool = False
+    """A guess below this cost may be one more local minimum of a rugged funnel."""
+    hypothesis: int = -1
+    """The symmetry that is confirmed if the first guess ties with its parent."""
 
-    def ask(self, scene: Scene) -> Points:
-        return self.points
+    def ask(self, context: Context) -> Points:
+        return np.array([guess.point for guess in self.guesses])
 
-    def tell(self, points: Points, costs: Costs, scene: Scene) -> Outcome:
-        chart, parent = scene.chart, self.parent
-        wanted = chart.wanted(parent.cost)
-        limit = parent.cost + (self.near_miss * (chart.ground - parent.cost) if wanted else 0.0)
+    def tell(self, points: Points, costs: Costs, context: Context) -> Outcome:
+        archive, expected = context.archive, self.guesses[0].cost
+        wanted, tie = archive.wanted(expected), archive.tie(expected) + archive.noise
+        limit = expected + (self.near_miss * archive.depth(expected) if wanted else 0.0)
+        if self.hypothesis >= 0 and abs(costs[0] - expected) <= tie:
+            context.adaptation.symmetries.append(self.hypothesis)
         follow: list[Task] = []
-        chances = CHANCES
+        chances = settings.GUESSES[0]  # near misses to look at, for the one search that may start
         for row in np.argsort(costs, kind="stable").tolist():
-            if (cost := float(costs[row])) > LARGEST:
+            if not (cost := float(costs[row])) <= LARGEST:
                 break
-            shape = parent.width, parent.curvature, parent.axes, parent.blur
-            guess = Basin(points[row].copy(), cost, *shape, exact=self.exact)
-            if wanted and abs(cost - parent.cost) <= chart.margin(TIE, cost):
-                follow.append(Filing(guess))  # taken for an optimum, and polished in due course
-            elif cost < self.bar and parent.curvature is None:
-                follow.append(DentCheck(guess, cost < parent.cost and not follow))
-            elif cost < limit and chances > 0:
+            guess, level = replace(self.guesses[row], cost=cost), abs(cost - expected) <= tie
+            if level and (wanted or not self.near_miss) and not archive.noise:
+                guess.converged &= abs(cost - expected) <= archive.margin(settings.PRECISION, cost)
+                follow.append(Insertion(guess, guessed=True))
+                continue
+            guess.converged = False
+            if cost < self.bar and guess.curvature is None:
+                follow.append(MinimumCheck(guess, cost < expected and not follow))
+            elif cost < max(limit, expected + tie * wanted) and chances > 0:
                 chances -= 1
-                if not _explained(guess, chart):
-                    follow.append(_descend(guess, scene))
+                if not _in_known_basin(guess, context):
+                    follow.append(_descend(guess, context))
                     chances = 0
-            elif cost > max(self.bar, parent.cost + chart.margin(TIE, cost)):
-                break
         return Outcome(follow=follow)
 
 
-@record("atlas.DentCheck")
-class DentCheck(Task):
-    """Tests whether a guess has landed right in a dent, where a search would cost far more."""
+@record("atlas.MinimumCheck")
+class MinimumCheck(Task):
+    """Tests whether a guess has landed right in a local minimum, where a search costs far more."""
 
     guess: Basin
     promising: bool
 
-    def ask(self, scene: Scene) -> Points:
-        guess = self.guess
-        size = CHECK * float(distances(scene.chart.points, guess.point).min())
-        self.guess = replace(guess, width=0.05 * size)
-        moves = scene.rng.standard_normal((2, scene.dimension)) * size / math.sqrt(scene.dimension)
+    def ask(self, context: Context) -> Points:
+        guess, n = self.guess, context.dimension
+        size = settings.CHECK * float(distances(context.archive.points, guess.point).min())
+        self.guess = replace(guess, radius=size / settings.ZOOM)
+        moves = context.rng.standard_normal((2, n)) * size / math.sqrt(n)
         return np.clip(guess.point + np.vstack([moves, -moves]), 0.0, 1.0)
 
-    def tell(self, points: Points, costs: Costs, scene: Scene) -> Outcome:
-        if costs.min() > self.guess.cost:
-            return Outcome(follow=[Filing(self.guess)])
-        return Outcome(follow=[_descend(self.guess, scene)] if self.promising else [])
+    def tell(self, points: Points, costs: Costs, context: Context) -> Outcome:
+        if (costs > self.guess.cost).all():
+            return Outcome(follow=[Insertion(self.guess, guessed=True)])
+        return Outcome(follow=[_descend(self.guess, context)] if self.promising else [])
 
 
-@record("atlas.Nudge")
-class Nudge(Task):
-    """One point beside a basin, and a search from there whatever it costs."""
+@record("atlas.Restart")
+class Restart(Task):
+    """One point, and a search from there whatever its cost."""
 
     point: Points
     radius: float
 
-    def ask(self, scene: Scene) -> Points:
+    def ask(self, context: Context) -> Points:
         return self.point
 
-    def tell(self, points: Points, costs: Costs, scene: Scene) -> Outcome:
-        if costs[0] > LARGEST:
+    def tell(self, points: Points, costs: Costs, context: Context) -> Outcome:
+        if not costs[0] <= LARGEST:
             return Outcome()
-        search = Smooth.start(scene, points[0], float(costs[0]), self.radius)
-        return Outcome(follow=[Expedition.of(search)])
+        search = ModelSearch.start(context, points[0], float(costs[0]), self.radius)
+        return Outcome(follow=[Descent.of(search)])
 
 
-def _explained(guess: Basin, chart: Chart) -> bool:
-    known = chart.basins[int(distances(chart.points, guess.point).argmin())]
-    if known.curvature is None:
-        return False
-    offset = guess.point - known.point
-    return bool(guess.cost - known.cost > EXPLAINED * 0.5 * abs(offset @ known.curvature @ offset))
+def _in_known_basin(guess: Basin, context: Context) -> bool:
+    known = context.archive.nearest(guess.point)
+    return guess.cost - known.cost > settings.EXPLAINED * known.predicted_rise(guess.point)
 
 
-def _descend(guess: Basin, scene: Scene) -> Expedition:
-    """A search that expects its parent's curvature, once a ridge test has shown it worthwhile."""
-    radius = 0.1 * float(distances(scene.chart.points, guess.point).min())
-    search = Smooth.start(scene, guess.point, guess.cost, radius, guess.curvature)
-    expedition = Expedition.of(search)
-    expedition.look_ahead(scene)
-    return expedition
+def _descend(guess: Basin, context: Context) -> Descent:
+    """A search that expects its parent's curvature, once a test has shown it to be worthwhile."""
+    radius = settings.GUESS_RADIUS * float(distances(context.archive.points, guess.point).min())
+    search = ModelSearch.start(context, guess.point, guess.cost, radius, guess.curvature)
+    descent = Descent.of(search)
+    descent.look_ahead(context)
+    return descent

@@ -7,10 +7,10 @@ from asktell.searches.cma import CMA
 from asktell.searches.trust_region import TrustRegion
 
 
-def descend(f, dimension, evaluations, count=1):
+def descend(f, dimension, evaluations, count=1, high_order=False):
     rng = np.random.default_rng(0)
-    start, nothing = rng.random(dimension), (np.zeros((0, dimension)), np.zeros(0))
-    search = TrustRegion.start(start, f(start[None])[0], 0.1, nothing)
+    start = rng.random(dimension)
+    search = TrustRegion.start(start, f(start[None])[0], 0.1, high_order=high_order)
     while evaluations > 0 and search.promise > 1e-14:
         points = search.ask(rng, count)
         search.tell(points, f(points))
@@ -19,14 +19,39 @@ def descend(f, dimension, evaluations, count=1):
 
 
 @pytest.mark.parametrize("count", [1, 3])
-def test_it_follows_a_curved_valley(count):
-    assert descend(lambda x: rosen(4 * x.T - 2), 2, 150, count).cost < 1e-10
+@pytest.mark.parametrize(("high_order", "evaluations"), [(False, 150), (True, 120)])
+def test_it_follows_a_curved_valley(count, high_order, evaluations):
+    assert descend(lambda x: rosen(4 * x.T - 2), 2, evaluations, count, high_order).cost < 1e-10
+
+
+def test_it_goes_on_while_points_are_out_and_when_some_never_return():
+    rng, out = np.random.default_rng(0), []
+    search = TrustRegion.start(np.full(4, 0.2), rosen(np.full(4, -0.2)), 0.1, high_order=True)
+    for _ in range(500):
+        out += list(search.ask(rng, 6 - len(out)))
+        point = out.pop(rng.integers(6))
+        search.tell(point[None], np.array([np.nan if rng.random() < 0.1 else rosen(4 * point - 1)]))
+        if search.cost < 1e-10:
+            break
+    assert search.cost < 1e-10
+    assert len(search.awaited) <= 5
+
+
+def test_a_direction_that_does_nothing_does_not_squeeze_the_others():
+    search = descend(lambda x: -x[:, 0] + 30 * (x[:, 1] - x[:, 0] ** 2 / 2) ** 2, 5, 200, 2, True)
+    assert search.cost == pytest.approx(-1)
+
+
+def test_the_step_in_a_ball_follows_negative_curvature_that_has_no_slope():
+    gradient, curvatures = np.array([0, 0.1]), np.array([-1.0, 1.0])
+    step = quadratic.minimise_in_ball(gradient, curvatures, np.eye(2))
+    assert gradient @ step + 0.5 * curvatures @ step**2 == pytest.approx(-0.5025, abs=1e-3)
 
 
 def test_it_stops_exactly_on_the_bounds_that_hold_it():
     search = descend(lambda x: ((x - [-0.1, 1.2, 0.3]) ** 2).sum(axis=1), 3, 80)
-    assert search.center[:2].tolist() == [0, 1]
-    assert search.center[2] == pytest.approx(0.3)
+    assert search.point[:2].tolist() == [0, 1]
+    assert search.point[2] == pytest.approx(0.3)
 
 
 def test_the_fit_recovers_a_quadratic():

@@ -44,7 +44,7 @@ def test_saving_with_generations_half_back_changes_nothing(tmp_path):
 
     original = asktell.Atlas([(-5, 6)] * 4, seed=1)
     in_random_order(original, kinked, 40, 1500, np.random.default_rng(0))
-    assert original._state.jobs.pieces
+    assert any(block.streamed for block in original._state.jobs.awaited.values())
     original.save(tmp_path / "half.study")
     loaded = asktell.load(tmp_path / "half.study", reissue=False)
     for optimizer in (original, loaded):

@@ -40,7 +40,10 @@ def test_results_rounded_to_six_digits_still_converge():
 
 def test_noise_makes_no_extra_optima():
     rng = np.random.default_rng(0)
-    optimizer = solve(lambda x: himmelblau(x) + rng.normal(0, 0.01, len(x)), [(-6, 6)] * 2, 2000)
+    with pytest.warns(UserWarning, match="seem noisy"):
+        optimizer = solve(
+            lambda x: himmelblau(x) + rng.normal(0, 0.01, len(x)), [(-6, 6)] * 2, 1000
+        )
     found = [optimum.x for optimum in optimizer.optima()]
     assert len(found) == 4
     assert problems.peak_ratio(HIMMELBLAU, found, 0.1) == 1
@@ -89,7 +92,7 @@ def test_interest_makes_it_finish_local_optima():
 
 def test_a_warm_start_saves_evaluations():
     earlier = solve(himmelblau, [(-6, 6)] * 2, 400).history
-    cold, warm = (asktell.Atlas([(-6, 6)] * 2, budget=80, seed=2) for _ in range(2))
+    cold, warm = (asktell.Atlas([(-6, 6)] * 2, budget=40, seed=2) for _ in range(2))
     warm.add(earlier.x, earlier.values)
     assert ratio(HIMMELBLAU, run(cold, himmelblau)) < ratio(HIMMELBLAU, run(warm, himmelblau)) == 1
 

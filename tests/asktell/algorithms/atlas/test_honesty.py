@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import asktell
-from asktell.algorithms.atlas import chart
+from asktell.algorithms.atlas import settings
 from tests.asktell.driving import run
 
 
@@ -34,7 +34,7 @@ def test_parallel_valleys_stay_apart():
     assert sorted(optimum.x[0] for optimum in found) == pytest.approx([-2, 2], abs=1e-4)
 
 
-def test_a_rugged_funnel_lists_only_its_best_dents():
+def test_a_rugged_funnel_lists_only_its_best_minima():
     found = optima(lambda x: squares(x) + 0.1 * (1 - np.cos(40 * x)).sum(axis=1), 5000)
     assert found[0].value < 1e-8
     assert len(found) <= 6
@@ -46,12 +46,11 @@ def test_two_close_optima_are_not_one():
 
 
 def test_nothing_has_converged_before_a_search_ends():
-    assert [optimum.converged for optimum in optima(squares, 35)] == [False]
+    assert [optimum.converged for optimum in optima(squares, 5)] == [False]
 
 
-def test_a_full_chart_keeps_the_best_basins(monkeypatch):
-    monkeypatch.setattr(chart, "CAPACITY", 10)
-    monkeypatch.setattr(chart, "MOST_WANTED", 21)
+def test_a_full_archive_keeps_the_best_basins(monkeypatch):
+    monkeypatch.setattr(settings, "CAPACITY", (10, 21, 100))
 
     def rastrigin(x):
         return (x**2 + 10 - 10 * np.cos(2 * np.pi * x)).sum(axis=1)

@@ -1,0 +1,282 @@
+"""One descent to the bottom of a basin, by whichever local search it turns out to need."""
+
+import math
+from dataclasses import field
+
+import numpy as np
+
+from asktell.algorithms.atlas import settings
+from asktell.algorithms.atlas.archive import Basin, distances
+from asktell.algorithms.atlas.context import Context
+from asktell.algorithms.atlas.evolution_search import EvolutionSearch
+from asktell.algorithms.atlas.hill_valley import HillValleyTest, explains
+from asktell.algorithms.atlas.insertion import Insertion
+from asktell.algorithms.atlas.model_search import ModelSearch
+from asktell.algorithms.atlas.noisy_search import NoisySearch
+from asktell.algorithms.atlas.restoration import Restoration
+from asktell.algorithms.atlas.task import Ending, Outcome, Search, Task
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.costs import FAILED, LARGEST, feasible
+from asktell.core.record import record
+from asktell.operators.bounds import centred
+
+
+@record("atlas.Descent")
+class Descent(Task):
+    """Descends to a basin's bottom, unless it is only finding a known one again.
+
+    A trust region that gets stuck hands over to CMA-ES, and CMA-ES takes a shortcut by a trust
+    region when it finds itself in a bowl. Either hands over to a response surface in noise.
+    """
+
+    search: Search
+    start: Floats
+    reach: float
+    """The search's first radius."""
+    replaces: int = -1
+    """The serial of an unfinished basin that it is to finish, however poor that is."""
+    paused: EvolutionSearch | None = None
+    """The search to go back to if a shortcut fails."""
+    test: HillValleyTest | None = None
+    rival: int = -1
+    repeating: bool = False
+    """Whether it is measuring the noise."""
+    aside: Points | None = None
+    """The block that is out for the test or the noise. The search waits meanwhile."""
+    cleared: dict[int, float] = field(default_factory=dict)
+    """The basins that it was tested against, with their distance at the time."""
+    audited: bool = False
+    stuck_at: float = math.inf
+    """The cost at which a trust region last got stuck."""
+
+    @staticmethod
+    def of(search: Search, replaces: int = -1) -> "Descent":
+        return Descent(search, search.point, search.radius, replaces)
+
+    @property
+    def searching(self) -> bool:
+        return not (self.test or self.repeating)
+
+    @property
+    def settling(self) -> bool:
+        """Whether it has narrowed down on a basin that may be new."""
+        narrow = self.search.radius * settings.ZOOM < self.reach
+        noisy = isinstance(self.search, NoisySearch)
+        return self.replaces < 0 and self.search.cost <= LARGEST and (narrow or noisy)
+
+    def begin(self, context: Context) -> Outcome | None:
+        if context.noisy and not context.adaptation.noise_known and self.search.cost <= LARGEST:
+            self.repeating = context.adaptation.noise_known = True
+        return None
+
+    def is_waiting(self, out: int) -> bool:
+        return out > 0 if self.searching else self.aside is not None
+
+    def ask(self, context: Context, count: int | None = None) -> Points:
+        if self.test:
+            self.aside = self.test.ask(context)
+        elif self.repeating:
+            draws = context.rng.standard_normal((settings.REPEATS, context.dimension))
+            jitter = 0.0 if context.noisy else settings.JITTER
+            self.aside = np.clip(self.search.point + jitter * draws, 0.0, 1.0)
+        else:
+            return self.search.ask(context, count or self.search.block(context))
+        return self.aside
+
+    def tell(self, points: Points, costs: Costs, context: Context) -> Outcome | None:
+        if self.aside is not None and np.array_equal(points, self.aside):
+            self.aside = None
+            return (
+                self._tested(points, costs, context) if self.test else self._noise(costs, context)
+            )
+        ending = self.search.tell(points, costs, context, thorough=self.replaces >= 0)
+        if ending and not self.repeating:
+            return self._turn(ending, context)
+        if self.searching and self.search.cost <= LARGEST and self.replaces < 0:
+            return None if self.audited else self._look_around(context)
+        return None
+
+    def look_ahead(self, context: Context, approach: float = math.inf) -> Outcome | None:
+        """Test against the nearest better basin, if it has closed in on that by `approach`."""
+        archive, search = context.archive, self.search
+        better = archive.costs <= search.cost + settings.DEVIATIONS * archive.noise
+        apart = np.where(better, distances(archive.points, search.point), np.inf)
+        if not len(apart) or apart[row := int(apart.argmin())] == np.inf:
+            return None
+        known, rough = archive.basins[row], isinstance(search, EvolutionSearch)
+        # A poor basin may be one local minimum of a funnel that CMA-ES will get further down.
+        retried = known.hits > 1 and getattr(search, "rival", 0.0) == -math.inf
+        if (rough and not retried and not archive.wanted(known.cost)) or not self._nears(
+            known, approach
+        ):
+            return None
+        period = settings.AUDIT**2 if rough else settings.AUDIT
+        self.audited = approach < math.inf and (known.hits + 1) % period == 0
+        if self.audited:
+            return None
+        if (
+            approach < math.inf
+            and not rough
+            and explains(known, search.point, search.cost, context)
+        ):
+            known.hits += 1
+            return Outcome()
+        self._test_against(known, context)
+        return None
+
+    def _look_around(self, context: Context) -> Outcome | None:
+        """Look ahead, and also at any search that runs beside it and is further down."""
+        if "early stops" in context.without:
+            return None
+        approach = context.adaptation.approach
+        outcome = self.look_ahead(context, approach)
+        if outcome or self.test or context.workers == 1:
+            return outcome
+        if ahead := [other for other in context.running() if other.cost < self.search.cost]:
+            apart = distances(np.array([other.point for other in ahead]), self.search.point)
+            if self._nears(other := ahead[int(apart.argmin())], approach / 2):
+                self._test_against(other, context)
+        return None
+
+    def _nears(self, basin: Basin, approach: float) -> bool:
+        before = self.cleared.get(basin.serial)
+        if before is None:
+            before = max(math.dist(self.start, basin.point), self.reach)
+        return math.dist(self.search.point, basin.point) < approach * before
+
+    def _test_against(self, basin: Basin, context: Context) -> None:
+        here = Basin(self.search.point, self.search.cost)
+        self.test, self.rival = HillValleyTest.between(here, basin, context.archive), basin.serial
+        self.cleared[basin.serial] = math.dist(here.point, basin.point)
+
+    def _tested(self, points: Points, costs: Costs, context: Context) -> Outcome | None:
+        assert self.test
+        if (apart := self.test.tell(points, costs, context)) is False:
+            if (row := context.archive.row(self.rival)) is not None:
+                context.archive.basins[row].hits += 1
+            return Outcome()
+        self.test = None if apart else self.test
+        return None
+
+    def _turn(self, ending: Ending, context: Context) -> Outcome | None:
+        """Change to another search, or end."""
+        search, archive = self.search, context.archive
+        if isinstance(search, Restoration):
+            return self._restored(search, context)
+        if search.cost > LARGEST:
+            return Outcome()
+        worthwhile = self.replaces >= 0 or archive.wanted(search.cost)
+        if ending == "noise":
+            self.search, self.paused = NoisySearch.start(context, search.basin()), None
+        elif isinstance(search, EvolutionSearch) and ending == "bowl":
+            self.search = search.shortcut(context)
+            self.paused = None if search.seeks_feasible else search
+        elif self.paused and not (ending == "converged" and worthwhile):
+            # What looked like a bowl may be a funnel, and the model caught in a local minimum.
+            self.search, self.paused = self.paused, None
+        elif isinstance(search, NoisySearch):
+            if self.replaces >= 0 or worthwhile:
+                archive.noise = (archive.noise + search.surface.noise) / 2
+            return self._arrive(ending == "converged", context)
+        elif ending != "stuck":
+            return self._arrive(ending == "converged", context)
+        elif isinstance(search, ModelSearch) and context.adaptation.noise_known:
+            return self._hand_over(context)
+        else:
+            self.repeating, self.test, self.aside = True, None, None
+        return None
+
+    def _restored(self, search: Restoration, context: Context) -> Outcome | None:
+        if search.cost <= LARGEST:
+            free = None if search.free.all() else search.free
+            self.search = ModelSearch.start(
+                context, search.point, search.cost, self.reach, None, free
+            )
+        elif len(context.archive):
+            return Outcome()
+        else:  # violations that no plane describes can still be ranked
+            self.search = EvolutionSearch.start(search.point, self.reach)
+            self.search.seeks_feasible = True
+        return None
+
+    def _hand_over(self, context: Context) -> Outcome | None:
+        """Go on from a trust region that is stuck.
+
+        At a kink a wider region often gets further down, and does so sooner than CMA-ES would.
+        CMA-ES is dear, so it is not called in merely to finish a poor basin.
+        """
+        search, archive = self.search, context.archive
+        poor = archive.gap(search.cost) > settings.NEAR_MISS * archive.depth(search.cost)
+        if poor and self.replaces >= 0:
+            return self._arrive(False, context)
+        least = settings.SEARCHES_AHEAD * context.search_cost
+        hurried = least < context.left < settings.HURRY * context.dimension
+        gained = search.cost < self.stuck_at - settings.RESTART_GAIN * search.variation
+        if hurried and gained and not poor and "restarts" not in context.without:
+            self.stuck_at, radius = search.cost, math.sqrt(search.radius * self.reach)
+            self.search = ModelSearch.start(context, search.point, search.cost, radius)
+        else:
+            step = settings.FIRST_SCALE * self.reach
+            self.search = EvolutionSearch.start(search.point, step, settings.HANDOVER_GROWTH)
+        return None
+
+    def _noise(self, costs: Costs, context: Context) -> Outcome | None:
+        """Estimate the noise from repeats, at the first start or where a search got stuck."""
+        archive, search, self.repeating = context.archive, self.search, False
+        values = costs[feasible(costs)]
+        noise = float(np.std(values - search.cost, ddof=1)) if len(values) > 1 else 0.0
+        first = context.noisy and not archive.noise and not getattr(search, "spent", 1)
+        context.adaptation.noise_known = True
+        # Noise that stops a search is as large as the differences that the search saw.
+        least = archive.tie(search.cost) + settings.SLIGHT * search.variation
+        least += settings.PRECISION * abs(search.cost)
+        if noise > (settings.RESOLUTION * abs(search.cost) if first else least):
+            archive.noise = noise
+            return None if first else self._turn("noise", context)
+        if isinstance(search, EvolutionSearch):  # one that stalled in slight noise has converged
+            return self._arrive(search.variation < settings.SIGNAL * noise, context)
+        return None if first else self._hand_over(context)
+
+    def _arrive(self, converged: bool, context: Context) -> Outcome:
+        found = self.search.basin()
+        found.converged = converged
+        insertion = Insertion(found, self.replaces, self.audited)
+        return Outcome(follow=[Neighbourhood(insertion) if context.cell.any() else insertion])
+
+
+@record("atlas.Neighbourhood")
+class Neighbourhood(Task):
+    """Integer neighbourhood descent: steps to the best adjacent cell until none is better."""
+
+    insertion: Insertion
+    moved: bool = False
+
+    def ask(self, context: Context) -> Points:
+        steps = np.diag(context.cell)[context.cell > 0]
+        return np.clip(self.insertion.found.point + np.vstack([steps, -steps]), 0.0, 1.0)
+
+    def begin(self, context: Context) -> Outcome | None:
+        self.insertion.found.point = centred(self.insertion.found.point, context.cell)
+        return None
+
+    def tell(self, points: Points, costs: Costs, context: Context) -> Outcome | None:
+        insertion, found, real = self.insertion, self.insertion.found, context.cell == 0
+        best = int(np.fmin(costs, FAILED).argmin())
+        if costs[best] < found.cost - context.archive.margin(settings.PRECISION, found.cost):
+            found.point, found.cost, self.moved = points[best].copy(), float(costs[best]), True
+            return None
+        found.converged |= not real.any()
+        radius = settings.FIRST_SCALE * float(context.cell.max())
+        if self.moved and real.any():  # the real axes were settled for another cell
+            search = ModelSearch.start(
+                context, found.point, found.cost, radius, found.curvature, real
+            )
+            return Outcome(follow=[Descent.of(search, insertion.replaces)])
+        follow: list[Task] = [insertion]
+        if real.any() and context.study.constrained and context.archive.wanted(found.cost):
+            # A lower cell may become feasible once the real axes adjust.
+            values = np.fmin(context.outputs(points)[:, 0], FAILED)
+            if values[row := int(values.argmin())] < found.cost:
+                restoration = Restoration.start(context, points[row], costs[row], radius, real)
+                follow.append(Descent.of(restoration))
+        return Outcome(follow=follow)

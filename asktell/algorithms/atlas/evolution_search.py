@@ -1,0 +1,136 @@
+"""CMA-ES, for rugged and kinked basins, and the rules for when it has finished."""
+
+import math
+
+import numpy as np
+
+from asktell.algorithms.atlas import settings
+from asktell.algorithms.atlas.archive import Basin
+from asktell.algorithms.atlas.context import Context
+from asktell.algorithms.atlas.model_search import ModelSearch
+from asktell.algorithms.atlas.task import Ending, Search
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.costs import FAILED, LARGEST
+from asktell.core.record import record
+from asktell.searches.cma import MAX_CONDITION, default_population
+from asktell.searches.streamed_cma import WINDOWS_KEPT, StreamedCMA
+
+
+@record("atlas.EvolutionSearch")
+class EvolutionSearch(Search):
+    """It averages over ruggedness, and follows kinks and edges."""
+
+    run: StreamedCMA
+    rival: float = -math.inf
+    """Below this cost an end is worth locating exactly."""
+    seeks_feasible: bool = False
+    """Whether it is only to find a feasible point, from which a model can go on."""
+    zoom: tuple[float, float] = (math.inf, math.inf)
+    """The step and the spread of costs when it last looked for a bowl."""
+
+    @staticmethod
+    def start(
+        point: Floats, step: float, growth: float = 1.0, axes: Floats | None = None
+    ) -> "EvolutionSearch":
+        """`growth` multiplies the default population."""
+        size = int(growth * default_population(len(point)))
+        step = max(step, settings.ZOOM * settings.FINEST_STEP)
+        return EvolutionSearch(StreamedCMA.start(point, step, size, axes))
+
+    @property
+    def point(self) -> Floats:
+        return self.run.point
+
+    @property
+    def cost(self) -> float:
+        return self.run.cost
+
+    @property
+    def radius(self) -> float:
+        return self.run.radius
+
+    @property
+    def variation(self) -> float:
+        # At the edge of the feasible region the median cost is no value, but the lows are.
+        run = self.run
+        values = [cost for cost in (*run.lows[-run.window :], *run.medians[-1:]) if cost <= LARGEST]
+        return max(values) - self.cost if len(values) > 2 else math.inf
+
+    def block(self, context: Context) -> int:
+        return self.run.block
+
+    def capacity(self) -> int:
+        return self.run.strategy.population
+
+    def ask(self, context: Context, count: int) -> Points:
+        return self.run.ask(context.rng, count)
+
+    def tell(self, points: Points, costs: Costs, context: Context, thorough: bool) -> Ending | None:
+        run, archive = self.run, context.archive
+        strategy, window, generation = run.strategy, run.window, run.strategy.generation
+        run.tell(points, costs)
+        if self.seeks_feasible and self.cost <= LARGEST:
+            return "bowl"
+        if strategy.generation == generation or len(run.lows) < window:
+            return None
+        variation = self.variation
+        if (lowest := min(run.lows[-window:])) <= LARGEST:
+            if variation < settings.SIGNAL * archive.noise:
+                return "noise"
+            precision = archive.margin(settings.OVERSTATED * settings.PRECISION, lowest)
+            level = variation <= archive.margin(settings.RESOLUTION**2, lowest)
+            if variation <= precision and (level or self.radius < settings.SAME):
+                return "converged"
+            gap = 0.0 if thorough else archive.gap(lowest)
+            if variation < self._enough(lowest, gap, context, thorough):
+                return "hopeless"
+            if self._is_bowl(context) and gap < 2 * variation:
+                return "bowl"
+        if strategy.step < settings.FINEST_STEP or 2 * strategy.condition >= MAX_CONDITION:
+            return "converged"
+        return "stuck" if lowest == FAILED or self._stalls(window) else None
+
+    def shortcut(self, context: Context) -> ModelSearch:
+        """A trust-region search from where this one stands, in a region of the same shape."""
+        radius = self.radius * math.sqrt(len(self.point))
+        self.zoom = self.radius / settings.ZOOM, math.inf  # if that fails, look much closer in
+        search = ModelSearch.start(context, self.point, self.cost, radius)
+        if search.free.all() and not (search.region.hessian.any() or context.study.constrained):
+            search.region.reshape(np.asarray(np.linalg.inv(self.run.strategy.covariance), float))
+        return search
+
+    def basin(self) -> Basin:
+        spread = self.variation if self.variation < math.inf else 0.0
+        axes, exact = self.run.strategy.root, self.radius < settings.SAME / 3
+        return Basin(self.point, self.cost, self.radius, axes=axes, spread=spread, exact=exact)
+
+    def _enough(self, lowest: float, gap: float, context: Context, thorough: bool) -> float:
+        """The variation at which going on can wait."""
+        hope = settings.EVOLUTION_HOPE[context.is_long]
+        enough = (settings.EXACT if lowest < self.rival else hope) * gap
+        if thorough or min(context.left, context.evaluations) < settings.HURRY * len(self.point):
+            return enough
+        # A lead over all else may be beaten yet.
+        lead = min(context.archive.best - lowest, context.archive.depth(lowest))
+        return max(enough, settings.SLIGHT * lead)
+
+    def _is_bowl(self, context: Context) -> bool:
+        step, (before, spread_before) = self.radius, self.zoom
+        if not settings.SAME < step < before / (settings.ZOOM / 2) or "bowl" in context.without:
+            return False
+        spread = sum(self.run.medians[-3:]) - sum(self.run.lows[-3:])
+        self.zoom = step, spread
+        if context.study.constrained:  # an edge makes a cone of any bowl, but models can follow it
+            return True
+        fallen = before < math.inf and spread * (before / step) ** settings.BOWL < spread_before
+        return fallen and spread_before < LARGEST
+
+    def _stalls(self, window: int) -> bool:
+        """The stagnation test of Hansen (2016), appendix B.3."""
+        run, half = self.run, WINDOWS_KEPT * window // 2
+        if len(run.lows) < 2 * half or run.strategy.generation % window:
+            return False
+        return all(
+            sorted(costs[half:])[half // 2] >= sorted(costs[:half])[half // 2]
+            for costs in (run.lows, run.medians)
+        )

@@ -1,0 +1,107 @@
+"""Puts the end of a search in the archive, as a new basin or as one found again."""
+
+import math
+from dataclasses import field, replace
+
+import numpy as np
+
+from asktell.algorithms.atlas import settings
+from asktell.algorithms.atlas.archive import Archive, Basin, distances
+from asktell.algorithms.atlas.context import Context
+from asktell.algorithms.atlas.hill_valley import HillValleyTest, ValleyWalk, are_strict_minima
+from asktell.algorithms.atlas.task import Outcome, Task
+from asktell.core.arrays import Costs, Points
+from asktell.core.record import record
+
+
+@record("atlas.Insertion")
+class Insertion(Task):
+    """Tests a basin against its neighbours in the archive, one at a time."""
+
+    found: Basin
+    replaces: int = -1
+    """The serial of an entry that is known to be this same basin."""
+    audit: bool = False
+    """Whether its search seemed bound for a known basin, and was let run on to make sure."""
+    guessed: bool = False
+    """Whether no search has been there. Its model is then borrowed, and cannot stand for a test."""
+    test: HillValleyTest | ValleyWalk | None = None
+    tested: list[int] = field(default_factory=list)
+    """The serials of the neighbours so far, the last being under test."""
+
+    def begin(self, context: Context) -> Outcome | None:
+        """Begin the next test, or finish. Neighbours are looked up afresh: the archive moves on."""
+        archive, found = context.archive, self.found
+        same = np.maximum(settings.SAME * min(found.width, 1.0), context.cell / 2)
+        for row in self._neighbours(archive):
+            known = archive.basins[row]
+            if (np.abs(known.point - found.point) <= same).all():
+                return self._join(row, context)
+            if known.serial in self.tested:
+                continue
+            untested, self.tested = self.guessed and not self.tested, [*self.tested, known.serial]
+            if untested or not are_strict_minima(found, known, context):
+                self.test = HillValleyTest.between(found, known, archive)
+                return None
+        if (old := archive.row(self.replaces)) is not None:
+            known = archive.basins[old]
+            if not known.converged and found.cost > known.cost and known.radius > settings.RADII[0]:
+                known.polished = False  # the search began too wide, and left the basin
+                known.radius /= settings.ZOOM**2
+            archive.merge(old, replace(found), supersedes=archive.noise > 0)
+            return Outcome()
+        if self.audit:
+            context.adaptation.audit(mistaken=archive.wanted(found.cost))
+        worth = archive.worth(found)
+        archive.add(replace(found))
+        context.design.shade(found.point[None], np.array([found.cost]))
+        return Outcome(worth)
+
+    def ask(self, context: Context) -> Points:
+        assert self.test
+        return self.test.ask(context)
+
+    def tell(self, points: Points, costs: Costs, context: Context) -> Outcome | None:
+        test, archive = self.test, context.archive
+        assert test
+        if (apart := test.tell(points, costs, context)) is None:
+            return None
+        self.test, row = None, archive.row(self.tested[-1])
+        if row is not None and not apart:
+            outcome = self._join(row, context)
+            if isinstance(test, HillValleyTest):
+                return outcome
+            self.replaces = self.tested[-1]  # go on: it may link two entries for one valley
+        elif (
+            row is not None
+            and isinstance(test, HillValleyTest)
+            and context.may_walk(context.search_cost / 2)
+        ):
+            self.test = ValleyWalk.between(self.found, archive.basins[row], archive)
+        return None if self.test else self.begin(context)
+
+    def _neighbours(self, archive: Archive) -> list[int]:
+        """The nearest basin, the nearest as good or better, and the nearest along a valley."""
+        found = self.found
+        apart = distances(archive.points, found.point)
+        as_good = archive.costs <= found.cost + archive.tie(found.cost)
+        measures = [apart, np.where(as_good, apart, np.inf)]
+        if found.curvature is not None:
+            offsets = archive.points - found.point
+            measures.append(np.abs(np.einsum("ij,ij->i", offsets @ found.curvature, offsets)))
+        if (old := archive.row(self.replaces)) is not None:
+            for measure in measures:
+                measure[old] = np.inf
+        return [int(m.argmin()) for m in measures if m.min(initial=np.inf) < np.inf]
+
+    def _join(self, row: int, context: Context) -> Outcome:
+        archive, found = context.archive, self.found
+        far = math.dist(archive.points[row], found.point) > settings.STRIDE
+        level = abs(archive.costs[row] - found.cost) <= archive.tie(found.cost)
+        context.adaptation.extended |= bool(far and level)
+        archive.merge(row, replace(found))
+        if (old := archive.row(self.replaces)) is not None:
+            archive.remove(old)
+        if self.audit:
+            context.adaptation.audit(mistaken=False)
+        return Outcome()

@@ -1,0 +1,203 @@
+"""The trust-region search, for smooth basins, and the rules for when it has finished."""
+
+import math
+from dataclasses import field
+
+import numpy as np
+
+from asktell.algorithms.atlas import settings
+from asktell.algorithms.atlas.archive import Basin
+from asktell.algorithms.atlas.context import Context
+from asktell.algorithms.atlas.task import Ending, Search
+from asktell.core.arrays import Costs, Floats, Mask, Points
+from asktell.core.costs import LARGEST
+from asktell.core.record import record
+from asktell.operators.bounds import centred
+from asktell.searches.constrained_region import ConstrainedRegion
+from asktell.searches.trust_region import TrustRegion
+
+
+@record("atlas.ModelSearch")
+class ModelSearch(Search):
+    """Dozens of evaluations for a basin that a polynomial describes.
+
+    An integer axis is held where it is once the region is narrower than its step.
+    """
+
+    region: TrustRegion
+    """Over the `free` axes alone."""
+    anchor: Floats
+    free: Mask
+    seen: int
+    """How many of the study's results it has looked at."""
+    spent: int = 0
+    close: bool = False
+    """Whether it has had the value to full precision, and is only refining the point."""
+    zooms: list[tuple[float, float]] = field(default_factory=list)
+    """The radius and the size of the Hessian, each time that the region has zoomed in."""
+    rim: tuple[float, float] = (math.inf, math.inf)
+    """The size of the Hessian, and the highest cost in the region, when it last fell sharply."""
+
+    @staticmethod
+    def start(
+        context: Context,
+        point: Floats,
+        cost: float,
+        radius: float,
+        curvature: Floats | None = None,
+        free: Mask | None = None,
+    ) -> "ModelSearch":
+        """A search from a feasible point, which builds on the results around it."""
+        radius = min(max(radius, settings.ZOOM * settings.RADII[0]), settings.RADII[1])
+        anchor = centred(point, context.cell)
+        if free is None:
+            free = context.cell < 2 * radius
+            radius = radius if free.any() else float(context.cell.min())
+            free |= context.cell <= radius
+        region = TrustRegion.start(
+            *(anchor[free], cost, radius),
+            None if curvature is None else curvature[np.ix_(free, free)],
+            cell=context.cell[free],
+            high_order=context.surrogates and "polynomial" not in context.without,
+        )
+        if context.study.constrained:
+            outputs = context.outputs(point[None])[0]
+            if (np.abs(outputs) <= LARGEST).all():
+                region = ConstrainedRegion.around(region, outputs[1:])
+        search = ModelSearch(region, anchor, free, context.evaluations)
+        points, costs = context.nearby(point)
+        if not context.surrogates:  # a quadratic cannot take in another basin
+            points, costs = points[costs >= cost], costs[costs >= cost]
+        search._remember(points, costs, context)
+        if context.surrogates and not region.lacking():
+            region.plan()
+        return search
+
+    @property
+    def point(self) -> Floats:
+        return self._placed(self.region.point[None])[0]  # type: ignore[no-any-return]
+
+    @property
+    def cost(self) -> float:
+        return self.region.cost
+
+    @property
+    def radius(self) -> float:
+        return self.region.radius
+
+    @property
+    def variation(self) -> float:
+        return self.region.relief
+
+    def block(self, context: Context) -> int:
+        region, n = self.region, len(self.region.point)
+        count = min(max(region.block, context.evaluations // (settings.PLENTY * n) + 1), n + 1)
+        if len(region.trial):
+            return count
+        return max(1, min(region.lacking(), count) if region.hessian.any() else region.lacking())
+
+    def capacity(self) -> int:
+        return len(self.region.point) + 2
+
+    def ask(self, context: Context, count: int) -> Points:
+        self.spent += count
+        return self._placed(self.region.ask(context.rng, count))
+
+    def tell(self, points: Points, costs: Costs, context: Context, thorough: bool) -> Ending | None:
+        own = self._in_subspace(points, context)
+        points, costs, region = points[own], costs[own], self.region
+        if context.surrogates and context.evaluations > self.seen + len(points):
+            others = context.study[self.seen :]
+            apart = ~(others.points[:, None] == points).all(axis=2).any(axis=1)
+            apart &= ~(others.points[:, None, self.free] == region.awaited).all(axis=2).any(axis=1)
+            self._remember(others.points[apart], context.unpenalised(others.costs[apart]), context)
+        self.seen = context.evaluations
+        if isinstance(region, ConstrainedRegion):
+            region.observe(points[:, self.free], context.outputs(points))
+        region.tell(points[:, self.free], costs)
+        if (held := region.cell > 2 * region.radius * np.abs(region.axes).max(axis=1)).any():
+            return self._hold(held, context)
+        return self._ending(context, thorough)
+
+    def basin(self) -> Basin:
+        height = self.rim[1] - self.cost or math.inf
+        return Basin(self.point, self.cost, self.radius, self._curvature(), height=height)
+
+    def _ending(self, context: Context, thorough: bool) -> Ending | None:
+        region, archive, cost = self.region, context.archive, self.cost
+        if archive.noise and min(region.relief, region.promise) < settings.SIGNAL * archive.noise:
+            return "noise"
+        size = float(np.abs(region.curvature).max())
+        if region.poised and settings.ZOOM * size < self.rim[0]:
+            self.rim = size, cost + region.relief
+        # Far up a steep or wide basin each zoom looks like the last, and no depth is known yet.
+        depth = min(archive.depth(cost), settings.LOCAL_DEPTH * (self.rim[1] - cost))
+        round_off = settings.RESOLUTION * abs(cost)
+        precise = region.promise <= settings.PRECISION * depth + round_off
+        self.close |= precise
+        settled = region.length * region.radius < settings.SETTLED
+        if precise and (settled or region.promise <= settings.RESOLUTION * depth + round_off):
+            return "converged"
+        cornered = (np.abs(region.point - 0.5) == 0.5).all() and region.predicted <= 0
+        if cornered and region.radius < settings.CHORD:  # no step is left to test the model by
+            return "converged"
+        gap = 0.0 if thorough else archive.gap(cost)
+        if region.relief < settings.RELIEF * gap and region.promise < settings.MODEL_HOPE * gap:
+            return "hopeless"
+        crawling = self.spent > settings.CRAWL * (len(region.point) + 5) ** 2
+        if crawling or region.radius < settings.RADII[0] or self._is_kinked(size):
+            return "converged" if self.close else "stuck"
+        return None
+
+    def _is_kinked(self, size: float) -> bool:
+        """Whether curvature keeps growing as the region shrinks, as at a kink or in noise."""
+        region, zooms = self.region, self.zooms
+        on_edge = isinstance(region, ConstrainedRegion) and region.on_edge
+        if on_edge or not region.poised or (zooms and region.radius * settings.ZOOM > zooms[-1][0]):
+            return False
+        zooms.append((region.radius, size))
+        return (
+            len(zooms) > 3
+            and all(  # the first zoom's Hessian is barely learned
+                0 < wide[1] * (wide[0] / close[0]) ** settings.KINK < close[1]
+                for wide, close in (zooms[-3:-1], zooms[-2:])
+            )
+        )
+
+    def _hold(self, held: Mask, context: Context) -> Ending | None:
+        """Go on over the other axes, if there are any."""
+        free = self.free.copy()
+        free[self.free] = ~held
+        if not free.any():
+            return "converged"
+        rest = self.start(context, self.point, self.cost, self.radius, self._curvature(), free)
+        self.region, self.anchor, self.free, self.zooms = rest.region, rest.anchor, free, []
+        return None
+
+    def _remember(self, points: Points, costs: Costs, context: Context) -> None:
+        own = self._in_subspace(points, context)
+        places = centred(points[own], context.cell)[:, self.free]
+        if isinstance(self.region, ConstrainedRegion):
+            self.region.observe(places, context.outputs(points[own]))
+        self.region.remember(places, costs[own])
+
+    def _in_subspace(self, points: Points, context: Context) -> Mask | slice:
+        if self.free.all():
+            return slice(None)
+        held = ~self.free
+        inside = np.abs(points[:, held] - self.anchor[held]) < context.cell[held] / 2
+        return np.asarray(inside.all(axis=1))
+
+    def _placed(self, points: Points) -> Points:
+        if points.shape[1] == len(self.anchor):
+            return points
+        placed = np.tile(self.anchor, (len(points), 1))
+        placed[:, self.free] = points
+        return placed
+
+    def _curvature(self) -> Floats:
+        """The Hessian over all axes. Those that are held count as the steepest."""
+        inner = self.region.curvature
+        curvature = np.abs(inner).max() * np.eye(len(self.anchor))
+        curvature[np.ix_(self.free, self.free)] = inner
+        return np.asarray(curvature)

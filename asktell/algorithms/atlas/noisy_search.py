@@ -1,0 +1,71 @@
+"""The response-surface search, for the bottom of a noisy basin, and when it has finished."""
+
+import numpy as np
+
+from asktell.algorithms.atlas import settings
+from asktell.algorithms.atlas.archive import Basin
+from asktell.algorithms.atlas.context import Context
+from asktell.algorithms.atlas.task import Ending, Search
+from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.costs import LARGEST
+from asktell.core.record import record
+from asktell.searches.response_surface import ResponseSurface
+
+
+@record("atlas.NoisySearch")
+class NoisySearch(Search):
+    """One pass. A later one starts afresh from history, which holds all that this one learned."""
+
+    surface: ResponseSurface
+    spent: int = 0
+
+    @staticmethod
+    def start(context: Context, basin: Basin) -> "NoisySearch":
+        recent = context.study[-settings.SURROGATE_RESULTS :]
+        known = recent.points, context.unpenalised(recent.costs)
+        radius = min(max(settings.ZOOM * basin.radius, settings.STRIDE), settings.RADII[1])
+        noise = context.archive.noise
+        return NoisySearch(
+            ResponseSurface.start(basin.point, radius, noise, known, basin.curvature)
+        )
+
+    @property
+    def point(self) -> Floats:
+        return self.surface.point
+
+    @property
+    def cost(self) -> float:
+        return self.surface.cost
+
+    @property
+    def radius(self) -> float:
+        return self.surface.radius
+
+    @property
+    def variation(self) -> float:
+        return self.surface.noise
+
+    def block(self, context: Context) -> int:
+        return context.dimension + 1
+
+    def capacity(self) -> int:
+        return 2 * len(self.point) + 1
+
+    def ask(self, context: Context, count: int) -> Points:
+        return self.surface.ask(context.rng, count)
+
+    def tell(self, points: Points, costs: Costs, context: Context, thorough: bool) -> Ending | None:
+        surface, back, n = self.surface, ~np.isnan(costs), context.dimension
+        surface.tell(points[back], costs[back])
+        self.spent += len(costs)
+        if self.spent < settings.PASS[thorough] * (n + 1):
+            return None
+        gap = context.archive.gap(min(self.cost, LARGEST))
+        if surface.promise < settings.NOISE_HOPE * surface.noise:
+            return "converged"
+        if not thorough and surface.promise < settings.EVOLUTION_HOPE[1] * gap:
+            return "hopeless"
+        return "stuck" if self.spent > settings.CRAWL * (n + 2) ** 2 else None
+
+    def basin(self) -> Basin:
+        return Basin(self.point, self.cost, self.radius / settings.ZOOM, self.surface.curvature)

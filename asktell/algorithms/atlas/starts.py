@@ -1,0 +1,53 @@
+"""Which point of the design the next search starts from."""
+
+import math
+
+import numpy as np
+
+from asktell.algorithms.atlas import settings
+from asktell.algorithms.atlas.context import Context
+from asktell.core.arrays import Indices, Points
+from asktell.core.costs import feasible
+from asktell.models.gaussian_process import GaussianProcess
+from asktell.operators import groups
+
+
+def choose(context: Context) -> int | None:
+    """The row of a start that has not been used, if there is one.
+
+    Of the most isolated, it is the one from which a model of all history leads lowest, by its
+    lower confidence bound, without leading into a basin that is known.
+    """
+    rows = context.design.most_isolated(settings.SHORTLIST)
+    if len(rows) < 2 or not len(context.archive) or not (model := _model(context)):
+        return int(rows[0]) if len(rows) else None
+    ends = model.descend(context.design.points[rows])
+    taken = np.vstack([context.archive.points, *(search.point for search in context.running())])
+    clear = groups.distances(ends, taken).min(axis=1) > settings.CLEARANCE * model.length
+    mean, deviation = model.predict(ends)
+    return int(rows[np.where(clear, mean - deviation, np.inf).argmin()])
+
+
+def _model(context: Context) -> GaussianProcess | None:
+    """A model of history's best-spread results, in which a failure counts as the worst value."""
+    if not context.surrogates or "global model" in context.without:
+        return None
+    history, n = context.study[:], context.dimension
+    order = np.argsort(costs := context.unpenalised(history.costs), kind="stable")
+    rows = order[_thinned(history.points[order], settings.SPACING * math.sqrt(n))]
+    if np.count_nonzero(good := feasible(costs[rows])) <= n + 1:
+        return None
+    rises = np.where(good, costs[rows], costs[rows[good]].max()) - costs[rows[0]]
+    if not (scale := float(np.median(rises))) > 0:
+        return None
+    # The logarithm keeps a few soaring values from deciding the fit.
+    return GaussianProcess(history.points[rows], np.log(rises + scale) - math.log(scale))
+
+
+def _thinned(points: Points, spacing: float) -> Indices:
+    """Rows that are each `spacing` from all before them, or further if that leaves too many."""
+    rows, left = [], np.arange(len(points))
+    while len(left) and len(rows) < settings.MODEL_POINTS:
+        rows.append(left[0])
+        left = left[groups.distances(points[left[:1]], points[left])[0] > spacing]
+    return _thinned(points, 2 * spacing) if len(left) else np.array(rows, np.intp)

@@ -1,0 +1,115 @@
+"""Workers, lost results, penalties, wide bounds and noise do not hide Himmelblau's minima."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import asktell
+import problems
+from benchmarks.atlas._clock import on_workers
+from tests.asktell.driving import BOX, himmelblau, run
+
+MINIMA = problems.cec2013(4).optima
+SEEDS = [int(seed) for seed in os.environ.get("ASKTELL_SEEDS", "1").split()]
+
+pytestmark = pytest.mark.parametrize("seed", SEEDS)
+
+
+def found(optimizer, near=0.01):
+    """How many of the minima are listed, and how many entries there are."""
+    x = np.array([optimum.x[:2] for optimum in optimizer.optima()])
+    return int((np.linalg.norm(x[:, None] - MINIMA, axis=2) < near).any(axis=0).sum()), len(x)
+
+
+def solve(f, budget, seed, space=BOX, **arguments):
+    return run(asktell.Atlas(space, budget=budget, seed=seed, **arguments), f, n=1)
+
+
+def parallel(f, space, budget, workers, seed):
+    problem = replace(problems.cec2013(4), function=f, bounds=space, budget=budget, maximize=False)
+    return on_workers("atlas", problem, workers, seed)
+
+
+def test_a_second_worker_costs_no_accuracy(seed):
+    optimizer = parallel(lambda x: ((x - 1) ** 2).sum(axis=1), [(-5, 5)] * 5, 100, 2, seed)
+    assert optimizer.best.value < 1e-10
+
+
+def test_eight_workers_find_most_minima_in_a_hundred_evaluations(seed):
+    assert found(parallel(himmelblau, BOX, 100, 8, seed), near=0.05)[0] >= 3
+
+
+def test_results_that_never_come_hold_nothing_up(seed):
+    optimizer, lost = asktell.Atlas(BOX, budget=600, seed=seed), np.random.default_rng(seed)
+    while len(batch := optimizer.ask(1)):
+        if lost.random() > 1 / 30:
+            optimizer.tell(batch.ids, himmelblau(batch.x))
+    assert optimizer.pending
+    assert found(optimizer) == (4, 4)
+
+
+def test_a_penalty_over_most_of_the_box_is_a_failure(seed):
+    optimizer = solve(lambda x: np.where(himmelblau(x) > 40, 1e30, himmelblau(x)), 1000, seed)
+    assert found(optimizer) == (4, 4)
+
+
+@pytest.mark.parametrize("marker", [1e12, np.nan])
+def test_a_failure_that_does_not_repeat_is_no_hill(seed, marker):
+    rng = np.random.default_rng(seed)
+    optimizer = solve(
+        lambda x: np.where(rng.random(len(x)) < 0.2, marker, himmelblau(x)), 1000, seed
+    )
+    assert found(optimizer) == (4, 4)
+
+
+@pytest.mark.parametrize("bound", [1e4, 1e6])
+def test_bounds_may_be_far_too_wide(seed, bound):
+    assert found(solve(himmelblau, 2000, seed, [(-bound, bound)] * 2)) == (4, 4)
+
+
+def test_a_function_may_be_very_steep(seed):
+    assert found(solve(lambda x: np.expm1(himmelblau(x) / 4), 1000, seed)) == (4, 4)
+
+
+def test_parameters_that_do_nothing_add_no_entries(seed):
+    assert found(solve(himmelblau, 3000, seed, BOX * 3)) == (4, 4)
+
+
+def test_a_noisy_value_is_unbiased_and_has_its_error(seed):
+    rng = np.random.default_rng(seed)
+
+    def bowl(x):
+        return 1 + ((x - 1) ** 2).sum(axis=-1)
+
+    (best,) = solve(lambda x: bowl(x) + rng.normal(size=len(x)), 200, seed, noisy=True).optima()
+    assert bowl(best.x) < 1.2
+    assert abs(best.value - bowl(best.x)) < 3 * best.uncertainty < 1
+
+
+def test_noise_leaves_each_minimum_listed_once(seed):
+    rng = np.random.default_rng(seed)
+    optimizer = solve(lambda x: himmelblau(x) + rng.normal(size=len(x)), 200, seed, noisy=True)
+    assert found(optimizer, near=0.5) == (4, 4)
+
+
+def test_undeclared_noise_gets_a_warning(seed):
+    rng = np.random.default_rng(seed)
+    with pytest.warns(UserWarning, match="noisy=True") as caught:
+        solve(lambda x: himmelblau(x) + rng.normal(size=len(x)), 200, seed)
+    assert len(caught) == 1
+
+
+def test_an_integer_beside_a_thin_band_of_constraints(seed):
+    """Hock and Schittkowski's problem 71."""
+
+    def limits(x):
+        squares = (x**2).sum(axis=1) / 40
+        return np.column_stack([25 - x.prod(axis=1), squares - 1.001, 0.999 - squares])
+
+    def f(x):
+        return x[:, 0] * x[:, 3] * x[:, :3].sum(axis=1) + x[:, 2]
+
+    optimizer = asktell.Atlas([asktell.Integer(1, 5), *[(1, 5)] * 3], budget=2000, seed=seed)
+    assert run(optimizer, f, constraints=limits).best.value == pytest.approx(17.01, abs=0.005)
