@@ -13,7 +13,7 @@ from pathlib import Path
 
 from asktell.store import pace, ranges
 from asktell.store.errors import StoreError
-from asktell.store.filesystem import beside, inode, is_local, replace_durably, uri, version
+from asktell.store.filesystem import beside, inode, is_local, replace_durably, status, uri, version
 from asktell.store.lock import WriterLock
 from asktell.store.marks import Marks, read_marks, write_marks
 from asktell.store.ranges import Descriptor
@@ -24,6 +24,8 @@ FOLD_EVERY = 250
 """A fast study's commits between folds: about the 1,000 pages at which SQLite would fold."""
 READER_SECONDS = 1.0
 """How long a fold waits for a reader, before the study moves on to a new file without it."""
+SETTLED_SECONDS = 2.0
+"""The age from which a folder's time of change is sure to differ after another, on any clock."""
 
 Change = Callable[[sqlite3.Connection], None]
 
@@ -66,6 +68,8 @@ class Database:
         self._closed = threading.Event()
         self.logged = False
         self._unfolded = 0
+        self._folder = file.parent
+        self._checked: tuple[int, int] | None = None
 
     def connect(self) -> None:
         self.disconnect()
@@ -100,6 +104,20 @@ class Database:
             connection.close()
         while self._guards:
             self._guards.pop().close()
+
+    def undisturbed(self) -> bool:
+        """Whether there is no trouble and the lock is intact. Quick while no name has changed."""
+        if not (self._connection and self.logged and (folder := status(self._folder))):
+            return False
+        stamp = folder.st_ino, folder.st_ctime_ns
+        if stamp == self._checked:
+            study, _, log = self._guards
+            return study.version() == self._version and log.size() >= self._log_size
+        settled = time.time() - folder.st_ctime > SETTLED_SECONDS
+        if self.trouble() or not self._lock.intact():
+            return False
+        self._checked = stamp if settled else None
+        return True
 
     def trouble(self) -> Trouble | None:
         if self._connection is None or self._version is None:

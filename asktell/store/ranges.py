@@ -56,6 +56,10 @@ class Descriptor:
         link = f"/proc/self/fd/{self._number}"
         return os.readlink(link) == self._file  # noqa: PTH115 (a Path costs as much as the call)
 
+    def version(self) -> tuple[int, int, int]:
+        found = os.fstat(self._number)
+        return found.st_ino, found.st_size, found.st_mtime_ns
+
     def size(self) -> int:
         return os.lseek(self._number, 0, os.SEEK_END)
 

@@ -106,10 +106,11 @@ class Writer:
             return
         with self._database.mutex:
             try:
-                if trouble := self._database.trouble():
-                    self._mend(study, trouble, replace)
-                elif not self._lock.intact():
-                    self._lock.renew()
+                if not self._database.undisturbed():
+                    if trouble := self._database.trouble():
+                        self._mend(study, trouble, replace)
+                    elif not self._lock.intact():
+                        self._lock.renew()
                 if self._is_behind(study):
                     self._write(study, replace)
             except (sqlite3.Error, OSError) as error:

@@ -8,6 +8,7 @@ import stat
 import subprocess
 import sys
 import tempfile
+import time
 import traceback
 from contextlib import closing
 from pathlib import Path, PureWindowsPath
@@ -217,6 +218,22 @@ def test_what_destroys_nothing_is_put_right(path, any_pace, accident):
 
     killed(path, 20, go_on)
     assert_same_study(asktell.load(path), tell(study(), 25))
+
+
+@pytest.mark.parametrize("accident", [*HARMLESS, "folder moved"])
+def test_the_quick_check_of_a_quiet_folder_misses_nothing(tmp_path, fast, monkeypatch, accident):
+    monkeypatch.setattr(database, "SETTLED_SECONDS", 0.02)
+    (folder := tmp_path / "run").mkdir()
+    optimizer = study(folder / "a.study")
+    time.sleep(0.03)
+    watched = tell(optimizer, 3)._writer._database
+    assert watched._checked
+    assert watched.undisturbed()
+    if accident in HARMLESS:
+        HARMLESS[accident](folder / "a.study")
+    else:
+        folder.rename(tmp_path / "moved")
+    assert not watched.undisturbed()
 
 
 def test_a_process_that_reads_its_own_files_keeps_its_locks(path, any_pace):
