@@ -46,6 +46,8 @@ class Optimizer(Stored):
         **options: The algorithm's own; see its `Options`.
     """
 
+    _has_advised = False
+
     def __init__(
         self,
         space: SpaceLike,
@@ -124,6 +126,9 @@ class Optimizer(Stored):
                 self.reissue([*self._reissue, *results.ids])
                 raise
         self._commit()
+        if not self._has_advised and (advice := self._advice()):
+            self._has_advised = True
+            warnings.warn(advice, stacklevel=2)
 
     def add(
         self,

@@ -83,6 +83,10 @@ class Algorithm(ABC):
         history = self._study.in_id_order()
         return one_for_each_basin(candidates, history.points, history.costs)
 
+    def _advice(self) -> str | None:
+        """What the user should know of the problem, if anything. The driver warns of it once."""
+        return None
+
     @classmethod
     def check_options(cls, options: Mapping[str, Any]) -> Any:
         """`options` as this algorithm's `Options`, or a ValueError naming the wrong one."""

@@ -2,9 +2,8 @@
 
 import logging
 import math
-import warnings
 from copy import deepcopy
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat
@@ -63,17 +62,14 @@ class Atlas(Optimizer):
 
     options: Options
     _state: State
-    _warned = False
 
-    def tell(self, *arguments: Any, **keywords: Any) -> None:
-        super().tell(*arguments, **keywords)
-        if (noise := self._state.archive.noise) and not (self.noisy or self._warned):
-            self._warned = True
-            warnings.warn(
-                f"the values seem noisy: results at one point vary by about {noise:.2g}, so each "
-                "optimum's value is too good. A study with noisy=True averages them.",
-                stacklevel=2,
-            )
+    def _advice(self) -> str | None:
+        if not (noise := self._state.archive.noise) or self.noisy:
+            return None
+        return (
+            f"the values seem noisy: results at one point vary by about {noise:.2g}, so each "
+            "optimum's value is too good. A study with noisy=True averages them."
+        )
 
     def _start(self) -> State:
         n = self._dimension

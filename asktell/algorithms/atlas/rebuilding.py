@@ -25,7 +25,8 @@ def evenly_spread(points: Points, count: int) -> Indices:
 
     tree = KDTree(points, balanced_tree=False)
     even = latin_hypercube(np.random.default_rng(0), count, points.shape[1])
-    gaps, rows = (column.ravel() for column in neighbours(tree, even, [1]))
+    gaps, rows = neighbours(tree, even, [1])
+    gaps, rows = gaps.ravel(), rows.ravel()
     alone = neighbours(tree, points[rows], [2])[0].ravel() > settings.FIRST_SCALE * gaps
     return np.unique(rows[alone] if alone.any() else rows)
 

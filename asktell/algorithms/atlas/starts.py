@@ -46,7 +46,8 @@ def _model(context: Context) -> GaussianProcess | None:
 
 def _thinned(points: Points, spacing: float) -> Indices:
     """Rows that are each `spacing` from all before them, or further if that leaves too many."""
-    rows, left = [], np.arange(len(points))
+    rows: list[int] = []
+    left = np.arange(len(points))
     while len(left) and len(rows) < settings.MODEL_POINTS:
         rows.append(left[0])
         left = left[groups.distances(points[left[:1]], points[left])[0] > spacing]
