@@ -46,6 +46,8 @@ class Descent(Task):
     cleared: dict[int, float] = field(default_factory=dict)
     """The basins that it was tested against, with their distance at the time."""
     audited: bool = False
+    lowest: Basin | None = None
+    """The best end of its earlier searches, in case the later ones do worse."""
     stuck_at: float = math.inf
     """The cost at which a trust region last got stuck."""
 
@@ -165,6 +167,10 @@ class Descent(Task):
             return self._restored(search, context)
         if search.cost > LARGEST:
             return Outcome()
+        if isinstance(search, ModelSearch) and not (
+            self.lowest and self.lowest.cost <= search.cost
+        ):
+            self.lowest = search.basin()
         worthwhile = self.replaces >= 0 or archive.wanted(search.cost)
         if ending == "noise":
             self.search, self.paused = NoisySearch.start(context, search.basin()), None
@@ -240,6 +246,13 @@ class Descent(Task):
     def _arrive(self, converged: bool, context: Context) -> Outcome:
         found = self.search.basin()
         found.converged = converged
+        lowest, archive = self.lowest, context.archive
+        if (
+            lowest
+            and not (converged or archive.noise)
+            and lowest.cost < found.cost - archive.tie(found.cost)
+        ):
+            found = lowest
         insertion = Insertion(found, self.replaces, self.audited)
         return Outcome(follow=[Neighbourhood(insertion) if context.cell.any() else insertion])
 

@@ -144,7 +144,9 @@ class ModelSearch(Search):
         gap = 0.0 if thorough else archive.gap(cost)
         if region.relief < settings.RELIEF * gap and region.promise < settings.MODEL_HOPE * gap:
             return "hopeless"
-        crawling = self.spent > settings.CRAWL * (len(region.point) + 5) ** 2
+        # A smooth valley may be long and narrow, but CMA-ES would be slower along it.
+        patience = settings.CRAWL[len(self.zooms) > 1 and not self._sharpens(*self.zooms[-2:])]
+        crawling = self.spent > patience * (len(region.point) + 5) ** 2
         if crawling or region.radius < settings.RADII[0] or self._is_kinked(size):
             return "converged" if self.close else "stuck"
         return None
@@ -156,13 +158,12 @@ class ModelSearch(Search):
         if on_edge or not region.poised or (zooms and region.radius * settings.ZOOM > zooms[-1][0]):
             return False
         zooms.append((region.radius, size))
-        return (
-            len(zooms) > 3
-            and all(  # the first zoom's Hessian is barely learned
-                0 < wide[1] * (wide[0] / close[0]) ** settings.KINK < close[1]
-                for wide, close in (zooms[-3:-1], zooms[-2:])
-            )
-        )
+        # The first zoom's Hessian is barely learned.
+        return len(zooms) > 3 and self._sharpens(*zooms[-3:-1]) and self._sharpens(*zooms[-2:])
+
+    @staticmethod
+    def _sharpens(wide: tuple[float, float], close: tuple[float, float]) -> bool:
+        return bool(0 < wide[1] * (wide[0] / close[0]) ** settings.KINK < close[1])
 
     def _hold(self, held: Mask, context: Context) -> Ending | None:
         """Go on over the other axes, if there are any."""

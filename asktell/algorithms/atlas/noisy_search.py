@@ -65,7 +65,7 @@ class NoisySearch(Search):
             return "converged"
         if not thorough and surface.promise < settings.EVOLUTION_HOPE[1] * gap:
             return "hopeless"
-        return "stuck" if self.spent > settings.CRAWL * (n + 2) ** 2 else None
+        return "stuck" if self.spent > settings.CRAWL[0] * (n + 2) ** 2 else None
 
     def basin(self) -> Basin:
         return Basin(self.point, self.cost, self.radius / settings.ZOOM, self.surface.curvature)

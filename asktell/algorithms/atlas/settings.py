@@ -75,8 +75,8 @@ RELIEF = 0.3
 """Provided that its region's costs vary by less than this share."""
 POLISH_RADIUS = 3e-5
 """The least first radius of a search that finishes a basin."""
-CRAWL = 6
-"""A search that has spent this times (D + 5)^2 evaluations is stuck: thrice a hard basin's cost."""
+CRAWL = 6, 24
+"""A search is stuck after this times (D + 5)^2 evaluations; the latter if curvature is steady."""
 ZOOM = 6.0
 """Searches compare their scales at each such factor on the radius."""
 KINK = 0.6
