@@ -48,7 +48,8 @@ def distinct(found: list[Minimum], segments: Segments, depth: float) -> list[Min
     joined = (down & (down.cumsum(axis=1) == 1)) | (same & tied)
 
     searched = np.array([each.evidence is not None for each in found])
-    proven = searched | hill.any(axis=1)
+    proven = searched | hill.any(axis=1) | np.array([each.converged for each in found])
+    proven[0] = True  # the best of all
     high = rise > VALLEY_SIDE * depth
     loose = searched | ~high.any(axis=1) | (same & tied).any(axis=1)
     floor = tied & loose[own] & loose[rivals] & (apart <= STRIDE) & ~high

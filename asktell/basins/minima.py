@@ -26,7 +26,7 @@ from asktell.operators.bounds import centred
 
 # Shares of the depth from typical ground to the best cost:
 CONVERGED = 1e-9
-"""A search has converged if its model expects to gain no more than this."""
+"""A search has converged if its model expects, or its last results differ by, no more than this."""
 TIE = 1e-6
 """Costs this close tie. Results that vary by no more, and lie within `SETTLED`, have converged."""
 # Shares of a point's gap to the best cost:
@@ -42,6 +42,8 @@ CLOSED_IN = 0.15
 """A search's last results lie within this share of the distance to the nearest better result."""
 GATHERED = 12
 """Results a dimension."""
+CROWDED = 30
+"""Among more minima than this, a poor one must be located four times as well to count."""
 MOST_EXAMINED = 10_000
 """Beyond this many possible minima, only the best are examined."""
 
@@ -56,25 +58,27 @@ class Sample(NamedTuple):
     constraints: Floats
 
 
-def minima(sample: Sample, cell: Floats, ground: float) -> list[Minimum]:
+def minima(sample: Sample, cell: Floats, ground: float, interest: float = 0.0) -> list[Minimum]:
     """One entry for each basin whose bottom the sample shows, best first.
 
     Args:
         cell: (D,) the width of an integer step on each axis, or 0.
         ground: A typical cost of the landscape at large.
+        interest: Up to this far above the best, a point that ties with a minimum may be another.
     """
     if np.count_nonzero(feasible(sample.costs)) < 2:
         return []
     order = np.argsort(sample.costs, kind="stable")
     points, *others = (column[order] for column in sample)
-    found = _Reader(Sample(centred(points, cell), *others), cell, ground).read()
+    found = _Reader(Sample(centred(points, cell), *others), cell, ground, interest).read()
     return [each._replace(row=int(order[each.row])) for each in found]
 
 
 class _Reader:
     """Reads a sample that is sorted by cost."""
 
-    def __init__(self, sample: Sample, cell: Floats, ground: float) -> None:
+    def __init__(self, sample: Sample, cell: Floats, ground: float, interest: float) -> None:
+        self._interest = interest
         self._sample, self._cell = sample, cell
         self._costs = costs = sample.costs[feasible(sample.costs)]
         self._depth = max(ground - float(costs[0]), 0.0)
@@ -88,14 +92,25 @@ class _Reader:
         searched = {row: each for row in isolated.tolist() if (each := self._examine(row))}
         if not searched:
             return []
-        ties = self._ties([row for row, found in searched.items() if found.converged or not row])
+        best = float(self._costs[0])
+        limit = best + self._interest + self._margin(TIE, best)
+        ties = self._ties(
+            [row for row, each in searched.items() if each.converged and self._costs[row] <= limit]
+            + [0]
+        )
         rows = np.union1d(list(searched), ties)
         found = [searched.get(row) or Minimum(row, False, None) for row in rows.tolist()]
         levels = self._costs[[row for row, each in searched.items() if each.converged]]
-        return [
-            each if each.converged else self._by_tie(each, levels)
-            for each in distinct(found, self._segments, self._depth)
-        ]
+        found = [each if each.converged else self._by_tie(each, levels) for each in found]
+        found = distinct(found, self._segments, self._depth)
+        if len(found) <= CROWDED:
+            return found
+        return [each for each in found if self._is_sure(each, limit)]
+
+    def _is_sure(self, found: Minimum, limit: float) -> bool:
+        cost, seen = float(self._costs[found.row]), found.evidence
+        located = seen and seen.gain <= LOCATED / 4 * (cost - self._costs[0])
+        return bool(found.converged or cost <= limit or located)
 
     def _by_tie(self, found: Minimum, levels: Costs) -> Minimum:
         """A minimum has converged too if it has the very cost of one that has."""
@@ -133,6 +148,7 @@ class _Reader:
         enclosed = seen.gain <= ENCLOSED * seen.variation
         closed_in = seen.radius <= CLOSED_IN * min(float(self._isolation[row]), 1.0)
         settled = seen.radius <= SETTLED and seen.variation <= self._margin(TIE, cost)
+        settled |= seen.radius <= APART / 10 and seen.variation <= self._margin(CONVERGED, cost)
         settled &= not self._margin(TIE, cost) < seen.gain < np.inf  # as on a slope
         level = seen.variation <= self._margin(0.0, cost)
         if (enclosed and seen.gain <= self._margin(CONVERGED, cost)) or (
@@ -144,7 +160,7 @@ class _Reader:
         # In noise the results never settle, but very many gather at the bottom.
         gathered = int(self._beaten[row]) >= GATHERED * (len(real) + 1)
         located |= enclosed or (gathered and seen.variation <= NARROWED * max(gap, self._depth))
-        return Minimum(row, False, seen) if not row or (closed_in and located) else None
+        return Minimum(row, False, seen) if closed_in and located else None
 
     def _ties(self, rows: list[int]) -> Indices:
         """The points, each away from any better one, that tie with one of these minima."""

@@ -37,7 +37,12 @@ def rebuild(archive: Archive, history: Evaluations, cell: Floats) -> None:
     if archive.ground == -math.inf:
         rows = evenly_spread(points, settings.DESIGN_CAPACITY // 4)
         archive.ground = Design(points[rows], points[:0], costs[rows]).ground(archive.best)
-    found = minima(Sample(points, costs, history.values, history.constraints), cell, archive.ground)
+    found = minima(
+        Sample(points, costs, history.values, history.constraints),
+        cell,
+        archive.ground,
+        archive.interest,
+    )
     if len(found) == 1 and not found[0].converged:  # a search will start from there in any case
         return
     places, known = centred(points[[each.row for each in found]], cell), len(archive)

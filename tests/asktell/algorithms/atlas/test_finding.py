@@ -56,7 +56,7 @@ def test_optima_in_corners_are_exactly_on_the_bounds():
 
 
 def test_kinked_basins_converge():
-    optima = solve(lambda x: abs(abs(x) - [2, 3]).sum(axis=1), [(-5, 6)] * 2, 3000).optima(1e-6)
+    optima = solve(lambda x: abs(abs(x) - [2, 3]).sum(axis=1), [(-5, 6)] * 2, 1500).optima(1e-6)
     assert len(optima) == 4
 
 
@@ -81,7 +81,7 @@ def test_a_lattice_of_optima_costs_a_few_evaluations_each():
 
 def test_interchangeable_terms_are_found_by_symmetry():
     decay = problems.engineering("decay")
-    assert ratio(decay, solve(decay, decay.bounds, 5000)) == 1
+    assert ratio(decay, solve(decay, decay.bounds, 600)) == 1
 
 
 def test_interest_makes_it_finish_local_optima():

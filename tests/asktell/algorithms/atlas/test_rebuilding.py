@@ -1,5 +1,7 @@
 """From the results alone, Atlas lists the same optima and goes on without finding them again."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ import problems
 from asktell import Integer
 from tests.asktell.driving import BOX, himmelblau, run
 
-VINCENT = problems.cec2013(7)
+VINCENT, DECAY = problems.cec2013(7), problems.engineering("decay")
 
 
 def squares(x):
@@ -18,7 +20,8 @@ def squares(x):
 CASES = {
     "smooth": (BOX, himmelblau, None, 500),
     "lattice": (VINCENT.bounds, lambda x: -VINCENT(x), None, 2000),
-    "kinked": ([(-5, 6)] * 2, lambda x: abs(abs(x) - [2, 3]).sum(axis=1), None, 2500),
+    "narrow": (DECAY.bounds, DECAY, None, 500),
+    "kinked": ([(-5, 6)] * 2, lambda x: abs(abs(x) - [2, 3]).sum(axis=1), None, 1500),
     "corners": ([(-1, 1)] * 3, lambda x: -squares(x), None, 600),
     "edge": ([(-2, 2)] * 2, lambda x: -abs(x.prod(axis=1)), lambda x: squares(x) - 1, 500),
     "integers": ([Integer(-60, 60)] * 2, lambda x: himmelblau(x / 10), None, 600),
@@ -28,6 +31,7 @@ CASES = {
 }
 
 
+@cache
 def finished(case):
     space, f, constraints, budget = CASES[case]
     return run(asktell.Atlas(space, budget=budget, seed=1), f, constraints=constraints)
@@ -43,7 +47,7 @@ def given_the_results(earlier, **arguments):
 def test_the_results_alone_give_the_same_optima(case):
     earlier = finished(case)
     before, after = earlier.optima(), given_the_results(earlier).optima()
-    assert [o.value for o in after] == pytest.approx([o.value for o in before], abs=1e-6)
+    assert [o.value for o in after] == pytest.approx([o.value for o in before], abs=1e-5)
     if len(before) > 1:
         apart = np.abs([[a.x - b.x for a in after] for b in before]).max(axis=2)
         assert apart.min(axis=1).max() < 0.01

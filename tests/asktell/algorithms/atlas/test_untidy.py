@@ -77,6 +77,16 @@ def test_parameters_that_do_nothing_add_no_entries(seed):
     assert found(solve(himmelblau, 3000, seed, BOX * 3)) == (4, 4)
 
 
+def test_interchangeable_terms_need_no_equal_bounds(seed):
+    def misfit(x):
+        return (
+            (x.sum(axis=1) - 9) ** 2 + (x.prod(axis=1) - 24) ** 2 + ((x**2).sum(axis=1) - 29) ** 2
+        )
+
+    optima = solve(misfit, 200, seed, [(0, 5), (1, 7), (1.5, 4.5)]).optima(within=1e-6)
+    assert len({tuple(optimum.x.round(2)) for optimum in optima}) == 6
+
+
 def test_a_noisy_value_is_unbiased_and_has_its_error(seed):
     rng = np.random.default_rng(seed)
 
