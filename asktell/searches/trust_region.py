@@ -163,6 +163,8 @@ class TrustRegion:
         if (usable := costs < self.cost).any():
             best = int(np.where(usable, costs, np.inf).argmin())
             self.point, self.cost = points[best].copy(), float(costs[best])
+        elif self.steps and not (judged or self.length_scale):
+            return  # with the quick model, speed counts: the fit can wait for the step
         self.plan(failed, stepped=judged is not None, news=len(costs))
 
     def remember(self, points: Points, costs: Costs) -> None:

@@ -126,7 +126,8 @@ class Atlas(Optimizer):
 
     def _context(self) -> Context:
         state, study = self._state, self._study
-        surrogates = self.options.surrogates and len(study) < settings.SURROGATE_RESULTS
+        soon = len(study) + settings.SURROGATE_ROUNDS * state.jobs.workers
+        surrogates = self.options.surrogates and soon < settings.SURROGATE_RESULTS
         return Context(
             *(self._rng, state.archive, state.design, state.adaptation, study, self._cell),
             *(math.ceil(state.jobs.workers), self._budget_left, self.noisy, surrogates),

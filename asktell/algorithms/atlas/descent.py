@@ -46,6 +46,7 @@ class Descent(Task):
     cleared: dict[int, float] = field(default_factory=dict)
     """The basins that it was tested against, with their distance at the time."""
     audited: bool = False
+    tells: int = 0
     lowest: Basin | None = None
     """The best end of its earlier searches, in case the later ones do worse."""
     stuck_at: float = math.inf
@@ -132,7 +133,13 @@ class Descent(Task):
             return None
         approach = context.adaptation.approach
         outcome = self.look_ahead(context, approach)
-        if outcome or self.test or context.workers == 1:
+        self.tells += 1
+        if (
+            outcome
+            or self.test
+            or context.workers == 1
+            or self.tells % (context.workers // settings.CROWD + 1)
+        ):
             return outcome
         if ahead := [other for other in context.running() if other.cost < self.search.cost]:
             apart = distances(np.array([other.point for other in ahead]), self.search.point)

@@ -41,6 +41,8 @@ POLISH_COST = 0.3
 """The share of that which it takes to finish one that is roughly located."""
 SEARCHES_AHEAD = 2.0
 """So many times the cost of all running searches must be left, or else fewer run."""
+CROWD = 32
+"""A search looks at the others once in a result, and one more for each so many workers."""
 OVERDUE = 2
 """A point is no longer waited for once every worker has had time for this many others."""
 WORKER_DECAY = 0.25
@@ -51,6 +53,8 @@ ENDGAME = 0.25
 # Surrogates
 SURROGATE_RESULTS = 2000
 """Beyond this many results, searches use the plain quadratic model and their own results."""
+SURROGATE_ROUNDS = 8
+"""So many rounds of the workers count as results already: hundreds would wait on the models."""
 PLENTY = 700
 """Blocks grow by a point for each so many results a dimension: fewer fits, little waste."""
 MODEL_POINTS, SPACING = 150, 0.03
