@@ -8,6 +8,7 @@ as those of a converging search do. Equations are from Rasmussen and Williams (2
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -25,6 +26,13 @@ BOWL_PRECISION = 0.3
 SCALING_PRECISION = 0.05
 """And for the square of each parameter, since their scales are the commonest reason why not."""
 JITTER = 1e-12
+NEWTON_STEPS = 4
+BACKTRACKING = 1.0, 0.5, 0.1
+ENOUGH = 1e-3
+"""Newton's method ends at a step that adds less than this share to the reduction."""
+
+Solver = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
+"""A quadratic's best allowed step, also as a point, from its gradient, Hessian and eigensystem."""
 
 _WEIGHTS = np.array([0.0, 0.0, *(1 / math.factorial(k - 1) for k in range(2, DEGREE + 1))])
 _KERNEL = np.array(
@@ -115,6 +123,24 @@ class Polynomial:
         rise = step @ (self._gradient + 0.5 * slope) + terms[0].sum()
         gradient = self._gradient + slope + terms[1] @ steps
         return float(rise), gradient, self._prior + (steps.T * terms[2]) @ steps
+
+    def minimise(self, origin: Floats, solver: Solver) -> tuple[Floats, Floats, float]:
+        """The lowest step that Newton's method finds, as a point too, and its reduction."""
+        step, target = np.zeros(len(origin)), origin
+        rise, gradient, hessian = self.at(step)
+        for _ in range(NEWTON_STEPS):
+            aim, goal = solver(gradient - hessian @ step, hessian, *np.linalg.eigh(hessian))
+            for share in BACKTRACKING:
+                if (there := self.at(step + share * (aim - step)))[0] < rise:
+                    break
+            else:
+                break
+            gain, step = rise - there[0], step + share * (aim - step)
+            target = goal if share == 1 else target + share * (goal - target)
+            rise, gradient, hessian = there
+            if gain < ENOUGH * -rise:
+                break
+        return step, target, -rise
 
 
 def fit(

@@ -15,6 +15,8 @@ from asktell.core.costs import LARGEST, feasible
 from asktell.core.record import record
 from asktell.models import polynomial, quadratic
 from asktell.operators.bounds import centred
+from asktell.searches import poisedness
+from asktell.searches.poisedness import POISED
 
 MAX_RADIUS = 0.5
 SUCCESS, GREAT_SUCCESS = 0.1, 0.7
@@ -23,10 +25,6 @@ GROW, SHRINK, HESITANT_SHRINK = 2.5, 0.5, 0.8
 """Factors on the radius. The last follows a failure that a poorly poised model may explain."""
 SHORT = 0.1
 """A step below this many radii shrinks the region by as much: the criticality step."""
-NEAR = 3.0
-"""Points within this many radii count towards poisedness."""
-POISED = 0.05
-"""How well near points must cover each direction, where one point along it gives 1."""
 PROBE = 0.6
 """How far out the points go that improve the geometry, in radii or in lengths of the step."""
 BLOCK = 0.55
@@ -43,7 +41,6 @@ MOST_POINTS = 100
 """A fit's cost grows with the cube of its points. Two a dimension may come on top."""
 OUTLIER = 1e3
 """A result is left out if it rises this many times more steeply than any of the nearest."""
-NEWTON_STEPS = 3
 FIRST_LENGTH = 4.0
 """The polynomial model's first length scale, in radii."""
 
@@ -181,7 +178,7 @@ class TrustRegion:
         if not len(lengths):
             self._resize(SHRINK if news else 1.0)
             return
-        self.poised = bool(np.linalg.eigvalsh(_scatter(steps, lengths))[0] >= POISED)
+        self.poised = bool(np.linalg.eigvalsh(poisedness.scatter(steps, lengths))[0] >= POISED)
         self.relief = float((np.abs(rises) / np.maximum(lengths, 1.0) ** 2).max())
         step, target, self.predicted, system = self._minimise(steps, lengths, rises)
         self.length = math.sqrt(step @ step)
@@ -246,32 +243,15 @@ class TrustRegion:
     ) -> tuple[Floats, Floats, float, tuple[Floats, Floats]]:
         """The best step in z and as a point, its reduction, and the Hessian's eigensystem."""
         scale = self.length_scale / self.radius
-        if not (
-            model := polynomial.fit(steps, rises, self.hessian, scale, self.axes) if scale else None
-        ):
+        model = polynomial.fit(steps, rises, self.hessian, scale, self.axes) if scale else None
+        if not model:
             gradient, self.hessian = quadratic.fit(steps, lengths, rises, self.hessian)
             system = np.linalg.eigh(self.hessian)
             step, target = self._step(gradient, self.hessian, *system)
             return step, target, -float(step @ (gradient + 0.5 * self.hessian @ step)), system
         self.length_scale = model.length * self.radius
-        step, target = np.zeros(len(self.point)), self.point
-        rise, gradient, self.hessian = model.at(step)
-        hessian = self.hessian
-        system = first = np.linalg.eigh(hessian)
-        for _ in range(1 + NEWTON_STEPS):  # each with a backtracking line search
-            aim, goal = self._step(gradient - hessian @ step, hessian, *system)
-            for share in (1.0, SHRINK, SHORT):
-                if (there := model.at(step + share * (aim - step)))[0] < rise:
-                    break
-            else:
-                break
-            gain, step = rise - there[0], step + share * (aim - step)
-            target = goal if share == 1 else target + share * (goal - target)
-            rise, gradient, hessian = there
-            if gain < SHORT**3 * -rise:
-                break
-            system = np.linalg.eigh(hessian)
-        return step, target, -rise, first
+        self.hessian = model.at(np.zeros(len(self.point)))[2]
+        return *model.minimise(self.point, self._step), np.linalg.eigh(self.hessian)
 
     def _step(
         self, gradient: Floats, hessian: Floats, curvatures: Floats, vectors: Floats
@@ -293,18 +273,9 @@ class TrustRegion:
         stepping = len(self.trial) > 0
         origin = self.trial[0] if stepping else self.point
         size = PROBE * (self.length if stepping else 1.0)
-        coverage, vectors = self._coverage(origin, size if stepping else 1.0)
-        directions = vectors.T[:count]
-        draws = rng.standard_normal((len(directions), len(origin)))
-        # Each direction's sign comes from chance, whatever sign the eigensolver gave it.
-        directions = directions * np.where(directions @ draws[0] > 0, 1.0, -1.0)[:, None]
-        if (covered := coverage[:count] > 1).any():  # then only new places add anything
-            directions[covered] = draws[covered] / math.sqrt(len(origin))
-        moves = (directions * size * self.radius) @ self.axes.T
-        forward, back = (np.clip(origin + way, 0.0, 1.0) - origin for way in (moves, -moves))
-        kept = [np.einsum("ij,ij->i", way, moves) for way in (forward, back)]
-        moves = np.where((kept[0] >= (1 - SHORT) * kept[1])[:, None], forward, back)
-        return self._snapped(np.clip(origin + moves, 0.0, 1.0))
+        ways = poisedness.directions(rng, *self._coverage(origin, size if stepping else 1.0), count)
+        moves = (ways * size * self.radius) @ self.axes.T
+        return self._snapped(poisedness.either_way(origin, moves))
 
     def _snapped(self, points: Points) -> Points:
         return centred(points, self.cell) if self.cell.any() else points
@@ -329,7 +300,7 @@ class TrustRegion:
 
     def _coverage(self, origin: Floats, size: float) -> tuple[Floats, Floats]:
         steps, lengths = self._offsets(np.concatenate([self.points, self.awaited]), origin)
-        return np.linalg.eigh(_scatter(steps / size, lengths / size))
+        return np.linalg.eigh(poisedness.scatter(steps / size, lengths / size))
 
     def _reshape(self, curvatures: Floats, vectors: Floats, rate: float, limit: float) -> None:
         """Stretch the region along flat directions, keeping its volume."""
@@ -346,13 +317,5 @@ class TrustRegion:
         size = math.sqrt(np.vdot(axes, axes) / len(axes))
         if size**2 * np.vdot(inverse, inverse) < MAX_ASPECT**2:
             self.axes, self.inverse, self.radius = axes / size, inverse * size, self.radius * size
-            self.hessian, self.length_scale = (
-                change @ self.hessian @ change,
-                self.length_scale * size,
-            )
-
-
-def _scatter(steps: Floats, lengths: Floats) -> Floats:
-    """The sum of u u^T over the directions u of `steps`, less for the far and the very near."""
-    weights = np.maximum(lengths, SHORT) ** -2 / (1 + (lengths / NEAR) ** 6)
-    return np.asarray((steps.T * weights) @ steps)
+            self.hessian = change @ self.hessian @ change
+            self.length_scale *= size

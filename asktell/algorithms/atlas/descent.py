@@ -1,21 +1,20 @@
 """One descent to the bottom of a basin, by whichever local search it turns out to need."""
 
 import math
-from dataclasses import field
 
 import numpy as np
 
 from asktell.algorithms.atlas import settings
-from asktell.algorithms.atlas.archive import Basin, distances
+from asktell.algorithms.atlas.archive import Basin
 from asktell.algorithms.atlas.context import Context
+from asktell.algorithms.atlas.early_stop import EarlyStop
 from asktell.algorithms.atlas.evolution_search import EvolutionSearch
-from asktell.algorithms.atlas.hill_valley import HillValleyTest, explains
 from asktell.algorithms.atlas.insertion import Insertion
 from asktell.algorithms.atlas.model_search import ModelSearch
 from asktell.algorithms.atlas.noisy_search import NoisySearch
 from asktell.algorithms.atlas.restoration import Restoration
 from asktell.algorithms.atlas.task import Ending, Outcome, Search, Task
-from asktell.core.arrays import Costs, Floats, Points
+from asktell.core.arrays import Costs, Points
 from asktell.core.costs import FAILED, LARGEST, feasible
 from asktell.core.record import record
 from asktell.operators.bounds import centred
@@ -30,23 +29,15 @@ class Descent(Task):
     """
 
     search: Search
-    start: Floats
-    reach: float
-    """The search's first radius."""
+    early_stop: EarlyStop
     replaces: int = -1
     """The serial of an unfinished basin that it is to finish, however poor that is."""
     paused: EvolutionSearch | None = None
     """The search to go back to if a shortcut fails."""
-    test: HillValleyTest | None = None
-    rival: int = -1
     repeating: bool = False
     """Whether it is measuring the noise."""
     aside: Points | None = None
     """The block that is out for the test or the noise. The search waits meanwhile."""
-    cleared: dict[int, float] = field(default_factory=dict)
-    """The basins that it was tested against, with their distance at the time."""
-    audited: bool = False
-    tells: int = 0
     lowest: Basin | None = None
     """The best end of its earlier searches, in case the later ones do worse."""
     stuck_at: float = math.inf
@@ -54,11 +45,16 @@ class Descent(Task):
 
     @staticmethod
     def of(search: Search, replaces: int = -1) -> "Descent":
-        return Descent(search, search.point, search.radius, replaces)
+        return Descent(search, EarlyStop(search.point, search.radius), replaces)
+
+    @property
+    def reach(self) -> float:
+        """The first search's first radius."""
+        return self.early_stop.reach
 
     @property
     def searching(self) -> bool:
-        return not (self.test or self.repeating)
+        return not (self.early_stop.test or self.repeating)
 
     @property
     def settling(self) -> bool:
@@ -76,8 +72,8 @@ class Descent(Task):
         return out > 0 if self.searching else self.aside is not None
 
     def ask(self, context: Context, count: int | None = None) -> Points:
-        if self.test:
-            self.aside = self.test.ask(context)
+        if test := self.early_stop.test:
+            self.aside = test.ask(context)
         elif self.repeating:
             draws = context.rng.standard_normal((settings.REPEATS, context.dimension))
             jitter = 0.0 if context.noisy else settings.JITTER
@@ -89,83 +85,14 @@ class Descent(Task):
     def tell(self, points: Points, costs: Costs, context: Context) -> Outcome | None:
         if self.aside is not None and np.array_equal(points, self.aside):
             self.aside = None
-            return (
-                self._tested(points, costs, context) if self.test else self._noise(costs, context)
-            )
+            if not self.early_stop.test:
+                return self._noise(costs, context)
+            return Outcome() if self.early_stop.tell(points, costs, context) else None
         ending = self.search.tell(points, costs, context, thorough=self.replaces >= 0)
         if ending and not self.repeating:
             return self._turn(ending, context)
-        if self.searching and self.search.cost <= LARGEST and self.replaces < 0:
-            return None if self.audited else self._look_around(context)
-        return None
-
-    def look_ahead(self, context: Context, approach: float = math.inf) -> Outcome | None:
-        """Test against the nearest better basin, if it has closed in on that by `approach`."""
-        archive, search = context.archive, self.search
-        better = archive.costs <= search.cost + settings.DEVIATIONS * archive.noise
-        apart = np.where(better, distances(archive.points, search.point), np.inf)
-        if not len(apart) or apart[row := int(apart.argmin())] == np.inf:
-            return None
-        known, rough = archive.basins[row], isinstance(search, EvolutionSearch)
-        # A poor basin may be one local minimum of a funnel that CMA-ES will get further down.
-        retried = known.hits > 1 and getattr(search, "rival", 0.0) == -math.inf
-        if (rough and not retried and not archive.wanted(known.cost)) or not self._nears(
-            known, approach
-        ):
-            return None
-        period = settings.AUDIT**2 if rough else settings.AUDIT
-        self.audited = approach < math.inf and (known.hits + 1) % period == 0
-        if self.audited:
-            return None
-        if (
-            approach < math.inf
-            and not rough
-            and explains(known, search.point, search.cost, context)
-        ):
-            known.hits += 1
-            return Outcome()
-        self._test_against(known, context)
-        return None
-
-    def _look_around(self, context: Context) -> Outcome | None:
-        """Look ahead, and also at any search that runs beside it and is further down."""
-        if "early stops" in context.without:
-            return None
-        approach = context.adaptation.approach
-        outcome = self.look_ahead(context, approach)
-        self.tells += 1
-        if (
-            outcome
-            or self.test
-            or context.workers == 1
-            or self.tells % (context.workers // settings.CROWD + 1)
-        ):
-            return outcome
-        if ahead := [other for other in context.running() if other.cost < self.search.cost]:
-            apart = distances(np.array([other.point for other in ahead]), self.search.point)
-            if self._nears(other := ahead[int(apart.argmin())], approach / 2):
-                self._test_against(other, context)
-        return None
-
-    def _nears(self, basin: Basin, approach: float) -> bool:
-        before = self.cleared.get(basin.serial)
-        if before is None:
-            before = max(math.dist(self.start, basin.point), self.reach)
-        return math.dist(self.search.point, basin.point) < approach * before
-
-    def _test_against(self, basin: Basin, context: Context) -> None:
-        here = Basin(self.search.point, self.search.cost)
-        self.test, self.rival = HillValleyTest.between(here, basin, context.archive), basin.serial
-        self.cleared[basin.serial] = math.dist(here.point, basin.point)
-
-    def _tested(self, points: Points, costs: Costs, context: Context) -> Outcome | None:
-        assert self.test
-        if (apart := self.test.tell(points, costs, context)) is False:
-            if (row := context.archive.row(self.rival)) is not None:
-                context.archive.basins[row].hits += 1
-            return Outcome()
-        self.test = None if apart else self.test
-        return None
+        may_stop = self.searching and self.search.cost <= LARGEST and self.replaces < 0
+        return Outcome() if may_stop and self.early_stop.look(self.search, context) else None
 
     def _turn(self, ending: Ending, context: Context) -> Outcome | None:
         """Change to another search, or end."""
@@ -174,9 +101,8 @@ class Descent(Task):
             return self._restored(search, context)
         if search.cost > LARGEST:
             return Outcome()
-        if isinstance(search, ModelSearch) and not (
-            self.lowest and self.lowest.cost <= search.cost
-        ):
+        lowest = self.lowest.cost if self.lowest else math.inf
+        if isinstance(search, ModelSearch) and search.cost < lowest:
             self.lowest = search.basin()
         worthwhile = self.replaces >= 0 or archive.wanted(search.cost)
         if ending == "noise":
@@ -188,7 +114,7 @@ class Descent(Task):
             # What looked like a bowl may be a funnel, and the model caught in a local minimum.
             self.search, self.paused = self.paused, None
         elif isinstance(search, NoisySearch):
-            if self.replaces >= 0 or worthwhile:
+            if worthwhile:
                 archive.noise = (archive.noise + search.surface.noise) / 2
             return self._arrive(ending == "converged", context)
         elif ending != "stuck":
@@ -196,15 +122,14 @@ class Descent(Task):
         elif isinstance(search, ModelSearch) and context.adaptation.noise_known:
             return self._hand_over(context)
         else:
-            self.repeating, self.test, self.aside = True, None, None
+            self.repeating, self.early_stop.test, self.aside = True, None, None
         return None
 
     def _restored(self, search: Restoration, context: Context) -> Outcome | None:
         if search.cost <= LARGEST:
             free = None if search.free.all() else search.free
-            self.search = ModelSearch.start(
-                context, search.point, search.cost, self.reach, None, free
-            )
+            start = search.point, search.cost, self.reach
+            self.search = ModelSearch.start(context, *start, free=free)
         elif len(context.archive):
             return Outcome()
         else:  # violations that no plane describes can still be ranked
@@ -238,7 +163,8 @@ class Descent(Task):
         archive, search, self.repeating = context.archive, self.search, False
         values = costs[feasible(costs)]
         noise = float(np.std(values - search.cost, ddof=1)) if len(values) > 1 else 0.0
-        first = context.noisy and not archive.noise and not getattr(search, "spent", 1)
+        unused = isinstance(search, ModelSearch | NoisySearch) and not search.spent
+        first = context.noisy and not archive.noise and unused
         context.adaptation.noise_known = True
         # Noise that stops a search is as large as the differences that the search saw.
         least = archive.tie(search.cost) + settings.SLIGHT * search.variation
@@ -253,14 +179,10 @@ class Descent(Task):
     def _arrive(self, converged: bool, context: Context) -> Outcome:
         found = self.search.basin()
         found.converged = converged
-        lowest, archive = self.lowest, context.archive
-        if (
-            lowest
-            and not (converged or archive.noise)
-            and lowest.cost < found.cost - archive.tie(found.cost)
-        ):
-            found = lowest
-        insertion = Insertion(found, self.replaces, self.audited)
+        if self.lowest and not (converged or context.archive.noise):
+            beaten = self.lowest.cost < found.cost - context.archive.tie(found.cost)
+            found = self.lowest if beaten else found
+        insertion = Insertion(found, self.replaces, self.early_stop.audited)
         return Outcome(follow=[Neighbourhood(insertion) if context.cell.any() else insertion])
 
 

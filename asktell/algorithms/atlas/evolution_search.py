@@ -8,7 +8,7 @@ from asktell.algorithms.atlas import settings
 from asktell.algorithms.atlas.archive import Basin
 from asktell.algorithms.atlas.context import Context
 from asktell.algorithms.atlas.model_search import ModelSearch
-from asktell.algorithms.atlas.task import Ending, Search
+from asktell.algorithms.atlas.task import Driven, Ending
 from asktell.core.arrays import Costs, Floats, Points
 from asktell.core.costs import FAILED, LARGEST
 from asktell.core.record import record
@@ -17,7 +17,7 @@ from asktell.searches.streamed_cma import WINDOWS_KEPT, StreamedCMA
 
 
 @record("atlas.EvolutionSearch")
-class EvolutionSearch(Search):
+class EvolutionSearch(Driven):
     """It averages over ruggedness, and follows kinks and edges."""
 
     run: StreamedCMA
@@ -38,16 +38,8 @@ class EvolutionSearch(Search):
         return EvolutionSearch(StreamedCMA.start(point, step, size, axes))
 
     @property
-    def point(self) -> Floats:
-        return self.run.point
-
-    @property
-    def cost(self) -> float:
-        return self.run.cost
-
-    @property
-    def radius(self) -> float:
-        return self.run.radius
+    def method(self) -> StreamedCMA:
+        return self.run
 
     @property
     def variation(self) -> float:
@@ -61,9 +53,6 @@ class EvolutionSearch(Search):
 
     def capacity(self) -> int:
         return self.run.strategy.population
-
-    def ask(self, context: Context, count: int) -> Points:
-        return self.run.ask(context.rng, count)
 
     def tell(self, points: Points, costs: Costs, context: Context, thorough: bool) -> Ending | None:
         run, archive = self.run, context.archive

@@ -8,7 +8,7 @@ import numpy as np
 from asktell.algorithms.atlas import settings
 from asktell.algorithms.atlas.archive import Basin
 from asktell.algorithms.atlas.context import Context
-from asktell.algorithms.atlas.task import Ending, Search
+from asktell.algorithms.atlas.task import Driven, Ending
 from asktell.core.arrays import Costs, Floats, Mask, Points
 from asktell.core.costs import LARGEST
 from asktell.core.record import record
@@ -18,7 +18,7 @@ from asktell.searches.trust_region import TrustRegion
 
 
 @record("atlas.ModelSearch")
-class ModelSearch(Search):
+class ModelSearch(Driven):
     """Dozens of evaluations for a basin that a polynomial describes.
 
     An integer axis is held where it is once the region is narrower than its step.
@@ -74,16 +74,12 @@ class ModelSearch(Search):
         return search
 
     @property
+    def method(self) -> TrustRegion:
+        return self.region
+
+    @property
     def point(self) -> Floats:
-        return self._placed(self.region.point[None])[0]  # type: ignore[no-any-return]
-
-    @property
-    def cost(self) -> float:
-        return self.region.cost
-
-    @property
-    def radius(self) -> float:
-        return self.region.radius
+        return np.asarray(self._placed(self.region.point[None])[0])
 
     @property
     def variation(self) -> float:

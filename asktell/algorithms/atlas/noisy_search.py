@@ -5,15 +5,15 @@ import numpy as np
 from asktell.algorithms.atlas import settings
 from asktell.algorithms.atlas.archive import Basin
 from asktell.algorithms.atlas.context import Context
-from asktell.algorithms.atlas.task import Ending, Search
-from asktell.core.arrays import Costs, Floats, Points
+from asktell.algorithms.atlas.task import Driven, Ending
+from asktell.core.arrays import Costs, Points
 from asktell.core.costs import LARGEST
 from asktell.core.record import record
 from asktell.searches.response_surface import ResponseSurface
 
 
 @record("atlas.NoisySearch")
-class NoisySearch(Search):
+class NoisySearch(Driven):
     """One pass. A later one starts afresh from history, which holds all that this one learned."""
 
     surface: ResponseSurface
@@ -30,16 +30,8 @@ class NoisySearch(Search):
         )
 
     @property
-    def point(self) -> Floats:
-        return self.surface.point
-
-    @property
-    def cost(self) -> float:
-        return self.surface.cost
-
-    @property
-    def radius(self) -> float:
-        return self.surface.radius
+    def method(self) -> ResponseSurface:
+        return self.surface
 
     @property
     def variation(self) -> float:
@@ -50,9 +42,6 @@ class NoisySearch(Search):
 
     def capacity(self) -> int:
         return 2 * len(self.point) + 1
-
-    def ask(self, context: Context, count: int) -> Points:
-        return self.surface.ask(context.rng, count)
 
     def tell(self, points: Points, costs: Costs, context: Context, thorough: bool) -> Ending | None:
         surface, back, n = self.surface, ~np.isnan(costs), context.dimension

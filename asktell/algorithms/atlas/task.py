@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from asktell.algorithms.atlas.archive import Basin
 from asktell.algorithms.atlas.context import Context
 from asktell.core.arrays import Costs, Floats, Points
+from asktell.searches.protocol import LocalSearch
 
 
 class Outcome(NamedTuple):
@@ -43,7 +44,7 @@ model would be quicker from here; or costs differ by little more than their nois
 
 
 class Search(ABC):
-    """One of the `asktell.searches.protocol.LocalSearch` methods, with the rules that stop it."""
+    """A local search, with the rules that stop it."""
 
     __slots__ = ()
 
@@ -82,3 +83,28 @@ class Search(ABC):
     @abstractmethod
     def basin(self) -> Basin:
         """Where it stands."""
+
+
+class Driven(Search):
+    """A search that runs one of the methods of `asktell.searches`."""
+
+    __slots__ = ()
+
+    @property
+    @abstractmethod
+    def method(self) -> LocalSearch: ...
+
+    @property
+    def point(self) -> Floats:
+        return self.method.point
+
+    @property
+    def cost(self) -> float:
+        return self.method.cost
+
+    @property
+    def radius(self) -> float:
+        return self.method.radius
+
+    def ask(self, context: Context, count: int) -> Points:
+        return self.method.ask(context.rng, count)

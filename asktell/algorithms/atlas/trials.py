@@ -107,5 +107,5 @@ def _descend(guess: Basin, context: Context) -> Descent:
     radius = settings.GUESS_RADIUS * float(distances(context.archive.points, guess.point).min())
     search = ModelSearch.start(context, guess.point, guess.cost, radius, guess.curvature)
     descent = Descent.of(search)
-    descent.look_ahead(context)
+    descent.early_stop.look_ahead(search, context)
     return descent
