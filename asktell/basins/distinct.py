@@ -42,13 +42,15 @@ def distinct(found: list[Minimum], segments: Segments, depth: float) -> list[Min
     hill = rise > HILL * depth
     tied = np.abs(costs[own] - costs[rivals]) <= LEVEL * depth + ROUND_OFF * np.abs(level)
     passed = np.count_nonzero(between <= level[..., None], axis=2) >= 2
-    same = (passed & ~hill) | (tied & (apart < APART) & (rise <= 0))
+    converged = np.array([each.converged for each in found])
+    beside = (tied & (apart < APART) & (rise <= 0)) | (~converged[own] & (apart < APART / 10))
+    same = (passed & ~hill) | beside
     # A point on a ridge leads down into two basins, and must not join them.
     down = same & (rivals < own)
     joined = (down & (down.cumsum(axis=1) == 1)) | (same & tied)
 
     searched = np.array([each.evidence is not None for each in found])
-    proven = searched | hill.any(axis=1) | np.array([each.converged for each in found])
+    proven = searched | hill.any(axis=1) | converged
     proven[0] = True  # the best of all
     high = rise > VALLEY_SIDE * depth
     loose = searched | ~high.any(axis=1) | (same & tied).any(axis=1)
@@ -84,4 +86,6 @@ def _components(starts: Indices, ends: Indices, links: Mask) -> Indices:
 
 def _blur(found: Minimum) -> float:
     seen = found.evidence
+    if seen and found.converged and seen.radius > APART:  # a tie, with no results of its own
+        return 0.0
     return 3 * seen.variation if seen and seen.gain > ENCLOSED * seen.variation else 0.0

@@ -40,6 +40,8 @@ SETTLED = 1e-6
 
 CLOSED_IN = 0.15
 """A search's last results lie within this share of the distance to the nearest better result."""
+LEAP = 1e3
+"""On its way there, one result is not this many times nearer than the one before."""
 GATHERED = 12
 """Results a dimension."""
 CROWDED = 30
@@ -147,6 +149,9 @@ class _Reader:
 
         enclosed = seen.gain <= ENCLOSED * seen.variation
         closed_in = seen.radius <= CLOSED_IN * min(float(self._isolation[row]), 1.0)
+        # Repeated tests of two minima leave a tight cluster too, but no way leads into it.
+        apart = np.sort(np.linalg.norm(points[near] - points[row], axis=1))[real.sum() :]
+        closed_in &= enclosed or not (apart[1:] > LEAP * apart[:-1]).any()
         settled = seen.radius <= SETTLED and seen.variation <= self._margin(TIE, cost)
         settled |= seen.radius <= APART / 10 and seen.variation <= self._margin(CONVERGED, cost)
         settled &= not self._margin(TIE, cost) < seen.gain < np.inf  # as on a slope

@@ -33,7 +33,8 @@ STRETCH = 5
 SECTION = """\
 A new Atlas is given a finished run's results through `add`, and evaluates nothing. Each cell has
 the finished run, then the new one, as means of {seeds} seeds. An entry is extra if it repeats a
-basin or is not at a true optimum, judged as [above](#whether-the-list-is-true).
+basin, or is marked converged and is not at a true optimum, judged as
+[above](#whether-the-list-is-true).
 
 {rebuilt}
 
@@ -59,7 +60,8 @@ def _anew(
 def _figures(problem: Problem, optimizer: asktell.Optimizer) -> list[float]:
     x = reported(optimizer)
     true, repeat = judge(problem, x)
-    extra, good = repeat | ~true, len(optimizer.optima(GOOD))
+    converged = np.array([optimum.converged for optimum in optimizer.optima()])
+    extra, good = repeat | (converged & ~true), len(optimizer.optima(GOOD))
     return [problems.peak_ratio(problem, x), len(x), extra.sum(), good, extra[:good].sum()]
 
 

@@ -1,7 +1,7 @@
 """The basins found so far, and the scale on which their costs are compared."""
 
 import math
-from dataclasses import field
+from dataclasses import field, replace
 
 import numpy as np
 
@@ -40,6 +40,12 @@ class Basin:
     serial: int = -1
     hits: int = 0
     """How often it has been found again."""
+    mirrored: int = 0
+    """How many symmetries had held when all its images under them were last found to be known."""
+
+    def moved(self, point: Floats) -> "Basin":
+        """What a basin like this one would be at `point`."""
+        return replace(self, point=point, polished=False, serial=-1, hits=0, mirrored=0)
 
     @property
     def width(self) -> float:

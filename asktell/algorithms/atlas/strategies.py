@@ -100,11 +100,13 @@ def difference_mutation(context: Context) -> Plan | None:
 def by_symmetry(context: Context) -> Plan | None:
     """Images under a symmetry that has held, is yet to be tried, or is learned."""
     archive, count = context.archive, _block_size(context)
-    if context.adaptation.symmetries:
+    if held := len(context.adaptation.symmetries):
         for row in np.argsort(archive.costs, kind="stable")[: settings.REMEMBERED // 4].tolist():
-            images = symmetry.confirmed_images(context, archive.basins[row])
-            if plan := _try(context, row, images, count, exact=True):
-                return plan
+            if (basin := archive.basins[row]).mirrored < held:
+                images = symmetry.confirmed_images(context, basin)
+                if plan := _try(context, row, images, count, exact=True):
+                    return plan
+                basin.mirrored = held
     row = int(archive.costs.argmin())
     untried = "hypotheses" not in context.without
     if untried and (test := symmetry.next_hypothesis(context, archive.basins[row])):
@@ -211,8 +213,8 @@ def _guess(
         row = _parent(context, poor)
         parent, draft = context.archive.basins[row], make(context, row, settings.DRAFTS * 2 + count)
         if len(draft.points) and len(rows := guesses.novel(draft, context, parent.point, count)):
-            like = replace(parent, exact=draft.exact, polished=False, serial=-1, hits=0)
-            moved = [replace(like, point=point) for point in draft.points[rows]]
+            like = replace(parent, exact=draft.exact)
+            moved = [like.moved(point) for point in draft.points[rows]]
             return Plan(Trials(moved, settings.NEAR_MISS, draft.bar), row)
     return None
 

@@ -5,7 +5,6 @@ They act on the user's own units, so the bounds need not be equal or centred. Th
 tried on the first optimum, at one evaluation each; any other is learned from two optima that tie.
 """
 
-from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -34,7 +33,7 @@ class Map(NamedTuple):
         if np.abs(point - 0.5).max() > 0.5 + settings.SAME:
             return None
         factors, square = self.signs * width[self.order] / width, np.ix_(self.order, self.order)
-        image = replace(basin, point=np.clip(point, 0.0, 1.0), serial=-1, hits=0, polished=False)
+        image = basin.moved(np.clip(point, 0.0, 1.0))
         if basin.curvature is not None:
             image.curvature = basin.curvature[square] / np.outer(factors, factors)
         if basin.axes is not None:
