@@ -84,6 +84,11 @@ def _with_best(listed: Candidates, best: Candidates, context: Context) -> Candid
     row, cost = int(apart.argmin()), float(best.costs[0])
     if listed.costs.min() <= cost and (listed.costs[row] != cost or apart[row] > settings.BESIDE):
         return listed
+    if context.adaptation.extended and apart[row] >= settings.BESIDE:
+        # Another valley's entry may be nearer than that of its own, so the models choose.
+        rises = np.array([basin.predicted_rise(best.points[0]) for basin in archive.basins])
+        if len(rises) and not np.isnan(rises).any():
+            row = int(distances(listed.points, archive.points[rises.argmin()]).argmin())
     level = listed.costs[row] - cost <= archive.tie(cost) + settings.DEVIATIONS * archive.noise
     # A probe along a valley's floor, or a lucky result in noise, can be well off its entry.
     if apart[row] < settings.BESIDE or (level and (context.adaptation.extended or archive.noise)):
