@@ -42,10 +42,17 @@ class Basin:
     """How often it has been found again."""
     mirrored: int = 0
     """How many symmetries had held when all its images under them were last found to be known."""
+    floor: Points | None = None
+    """Other points of its floor, if it is a curved valley."""
 
     def moved(self, point: Floats) -> "Basin":
         """What a basin like this one would be at `point`."""
-        return replace(self, point=point, polished=False, serial=-1, hits=0, mirrored=0)
+        return replace(self, point=point, polished=False, serial=-1, hits=0, mirrored=0, floor=None)
+
+    @property
+    def extent(self) -> Points:
+        """The points that are known to be at its bottom."""
+        return self.point[None] if self.floor is None else np.vstack([self.floor, self.point])
 
     @property
     def width(self) -> float:
@@ -195,6 +202,9 @@ class Archive:
         known = self.basins[row]
         known.hits += 1
         level = abs(found.cost - known.cost) <= self.tie(known.cost)
+        if found.floor is not None or known.floor is not None:
+            ends = [end.extent for end in (known, found) if level or end.floor is not None]
+            known.floor = found.floor = np.vstack(ends)[-settings.CUTS :]
         if found.cost >= known.cost and not supersedes:
             known.converged |= level and found.converged
             return

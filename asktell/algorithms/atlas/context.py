@@ -86,10 +86,11 @@ class Context:
         """Whether the run has gone on for so long that the dearer kinds of work are due."""
         return self.evaluations > settings.TIRING * self.dimension
 
-    def may_walk(self, cost: float) -> bool:
-        """Whether so many more evaluations may go on following a valley."""
+    def may_walk(self) -> bool:
+        """Whether evaluations can be spared to find out if a basin is a curved valley."""
         total = self.evaluations + (self.left if self.left < math.inf else 0)
-        return self.adaptation.valleys or self.adaptation.walked + cost <= settings.WALKING * total
+        cost = self.adaptation.walked + self.search_cost / 2
+        return self.adaptation.valleys or cost <= settings.WALKING * total
 
     def unpenalised(self, costs: Costs) -> Costs:
         """`costs` with each penalty as the failure that it marks."""

@@ -6,10 +6,11 @@ from dataclasses import field, replace
 import numpy as np
 
 from asktell.algorithms.atlas import settings
-from asktell.algorithms.atlas.archive import Archive, Basin, distances
+from asktell.algorithms.atlas.archive import Basin, distances
 from asktell.algorithms.atlas.context import Context
-from asktell.algorithms.atlas.hill_valley import HillValleyTest, ValleyWalk, are_strict_minima
+from asktell.algorithms.atlas.hill_valley import HillValleyTest, are_strict_minima
 from asktell.algorithms.atlas.task import Outcome, Task
+from asktell.algorithms.atlas.valley import Bisection, FloorTest, valley_test
 from asktell.core.arrays import Costs, Points
 from asktell.core.record import record
 
@@ -25,7 +26,7 @@ class Insertion(Task):
     """Whether its search seemed bound for a known basin, and was let run on to make sure."""
     guessed: bool = False
     """Whether no search has been there. Its model is then borrowed, and cannot stand for a test."""
-    test: HillValleyTest | ValleyWalk | None = None
+    test: HillValleyTest | FloorTest | Bisection | None = None
     tested: list[int] = field(default_factory=list)
     """The serials of the neighbours so far, the last being under test."""
 
@@ -33,7 +34,7 @@ class Insertion(Task):
         """Begin the next test, or finish. Neighbours are looked up afresh: the archive moves on."""
         archive, found = context.archive, self.found
         same = np.maximum(settings.SAME * min(found.width, 1.0), context.cell / 2)
-        for row in self._neighbours(archive):
+        for row in self._neighbours(context):
             known = archive.basins[row]
             if (np.abs(known.point - found.point) <= same).all():
                 return self._join(row, context)
@@ -68,22 +69,25 @@ class Insertion(Task):
             return None
         self.test, row = None, archive.row(self.tested[-1])
         if row is not None and not apart:
+            if isinstance(test, Bisection):
+                self.found.floor = np.vstack([self.found.extent, *test.cuts])
             outcome = self._join(row, context)
             if isinstance(test, HillValleyTest):
                 return outcome
             self.replaces = self.tested[-1]  # go on: it may link two entries for one valley
-        elif (
-            row is not None
-            and isinstance(test, HillValleyTest)
-            and context.may_walk(context.search_cost / 2)
-        ):
-            self.test = ValleyWalk.between(self.found, archive.basins[row], archive)
+        elif row is not None and not isinstance(test, Bisection):
+            if isinstance(test, HillValleyTest) or context.adaptation.valleys:
+                searched = not self.guessed and len(self.tested) == 1
+                self.test = valley_test(self.found, archive.basins[row], context, searched)
         return None if self.test else self.begin(context)
 
-    def _neighbours(self, archive: Archive) -> list[int]:
+    def _neighbours(self, context: Context) -> list[int]:
         """The nearest basin, the nearest as good or better, and the nearest along a valley."""
-        found = self.found
+        archive, found = context.archive, self.found
         apart = distances(archive.points, found.point)
+        for row, known in enumerate(archive.basins if context.adaptation.valleys else ()):
+            if known.floor is not None:
+                apart[row] = distances(known.extent, found.point).min()
         as_good = archive.costs <= found.cost + archive.tie(found.cost)
         measures = [apart, np.where(as_good, apart, np.inf)]
         if found.curvature is not None:
@@ -92,6 +96,10 @@ class Insertion(Task):
         if (old := archive.row(self.replaces)) is not None:
             for measure in measures:
                 measure[old] = np.inf
+        # Valleys wind about one another, so the nearest of them may not be its own.
+        if context.adaptation.valleys:
+            rows = measures[1].argsort(kind="stable")[: settings.WINDING]
+            return [int(row) for row in rows if measures[1][row] < np.inf]
         return [int(m.argmin()) for m in measures if m.min(initial=np.inf) < np.inf]
 
     def _join(self, row: int, context: Context) -> Outcome:

@@ -8,6 +8,7 @@ import numpy as np
 from asktell.algorithms.atlas import settings
 from asktell.algorithms.atlas.archive import Basin
 from asktell.algorithms.atlas.descent import Descent
+from asktell.algorithms.atlas.insertion import Insertion
 from asktell.algorithms.atlas.task import Task
 from asktell.core.arrays import Indices, Mask, Points
 from asktell.core.record import record
@@ -114,12 +115,14 @@ class Jobs:
         return None
 
     def settling(self) -> list[Basin]:
-        """Where each search stands that has narrowed down, under the negative of its key."""
-        return [
-            Basin(job.task.search.point, job.task.search.cost, serial=-key)
-            for key, job in self.running.items()
-            if isinstance(job.task, Descent) and job.task.settling
-        ]
+        """Where each job stands that is near a basin's bottom, under the negative of its key."""
+        found = []
+        for key, job in self.running.items():
+            if isinstance(task := job.task, Descent) and task.settling:
+                found.append(Basin(task.search.point, task.search.cost, serial=-key))
+            elif isinstance(task, Insertion) and task.replaces < 0:
+                found.append(Basin(task.found.point, task.found.cost, serial=-key))
+        return found
 
     def _count(self, key: int, change: int) -> None:
         self.out += change

@@ -141,11 +141,11 @@ BESIDE = 0.01
 FLAT = 0.01
 """A basin may be a valley if its least curvature is under this share of its greatest."""
 STRIDE = 0.06
-"""The longest step along a valley's floor."""
-STUMBLES = 8
-"""How many such steps may fail to bring the goal nearer."""
-HEADWAY = 0.2
-"""The share of a stride that counts as getting nearer."""
+"""The step along a valley's floor that shows whether it is level."""
+WINDING = 4
+"""Among valleys, an end is tested against this many of the nearest."""
+CUTS = 64
+"""The most points of a path along a floor, and the most that a basin keeps of its own."""
 WALKING = 0.04
 """The share of evaluations that may go on looking for valleys, until one is found."""
 
