@@ -36,7 +36,8 @@ MOST_STRETCH = 100.0
 MAX_ASPECT = 1e6
 """The most that the region's axes may differ in length."""
 SPARE = 1.6
-"""The polynomial model has this many points for each coefficient of a quadratic."""
+"""The polynomial model has this many points for each coefficient of a quadratic. It has four more
+for each that is out: points that went out together lie close together, and tell it less."""
 MOST_POINTS = 100
 """A fit's cost grows with the cube of its points. Two a dimension may come on top."""
 OUTLIER = 1e3
@@ -219,7 +220,7 @@ class TrustRegion:
         n = len(self.point)
         terms = (n + 1) * (n + 2) // 2
         if self.length_scale:
-            count = min(int(SPARE * terms) + 4, 2 * n + MOST_POINTS)
+            count = min(int(SPARE * terms) + 4 * (1 + len(self.awaited)), 2 * n + MOST_POINTS)
         else:
             count = min(terms + n + 2, 2 * n + MOST_POINTS * 2 // 5)
         steps, lengths = self._offsets(self.points, self.point)

@@ -7,18 +7,28 @@ import numpy as np
 
 import asktell
 import problems
-from benchmarks.atlas._runs import cec_problem, general_problem, reported, run, seed_means, seeds
+from benchmarks.atlas import bbob
+from benchmarks.atlas._runs import (
+    cec_problem,
+    general_problem,
+    groups,
+    reported,
+    run,
+    seed_means,
+    seeds,
+)
 from benchmarks.harness import Runner
 from benchmarks.pages import table
 
 SUITES = {
     "Dear": (("coating", "reactors", "filter", "decay", "SRshu", "SRvin", "q5,100"), 10),
+    "BBOB": (groups(bbob.FUNCTIONS)["Tuning"], 10),
     "Lattices": ((6, 7, 8, 10, "Svin", "Sshu"), 5),
     "Rugged": ((13, 14, 17, 19), 5),
 }
 """Each suite's problems and seeds."""
 PARTS = {
-    "polynomial": "Dear",
+    "polynomial": "BBOB",
     "model tests": "Dear",
     "hypotheses": "Dear",
     "early stops": "Dear",
@@ -37,13 +47,16 @@ SECTION = """\
 The change in peak ratio when one part is left out, on the suite that the part is there for, with
 its standard error over the seeds. Dear is seven general problems at 100 D evaluations. Lattices is
 CEC F6, F7, F8 and F10 at 1% of the budget, and stretched Vincent and Shubert at 2,000 evaluations.
-Rugged is F13, F14, F17 and F19 at 10%.
+Rugged is F13, F14, F17 and F19 at 10%. BBOB is the share of targets reached on its 16 tuning
+functions in 3-D, at 20 D evaluations.
 
 {table}
 """
 
 
 def _problem(suite: str, name: int | str, seed: int) -> problems.Problem:
+    if suite == "BBOB":
+        return bbob.problem_of(int(name), 3, 20, seed)
     if isinstance(name, int):
         return cec_problem(name, 0.1 if suite == "Rugged" else 0.01)
     if suite == "Lattices":
@@ -59,6 +72,8 @@ def variant(algorithm: str, part: str, suite: str, name: int | str, seed: int) -
     while not optimizer.done:
         batch = optimizer.ask()
         optimizer.tell(batch.ids, problem(batch.x))
+    if suite == "BBOB":
+        return bbob.reached(problem, optimizer.history.values)
     return problems.peak_ratio(problem, reported(optimizer))
 
 

@@ -82,7 +82,7 @@ class Insertion(Task):
         return None if self.test else self.begin(context)
 
     def _neighbours(self, context: Context) -> list[int]:
-        """The nearest basin, the nearest as good or better, and the nearest along a valley."""
+        """The nearest basin, the nearest as good or better, and the nearest by its own model."""
         archive, found = context.archive, self.found
         apart = distances(archive.points, found.point)
         for row, known in enumerate(archive.basins if context.adaptation.valleys else ()):

@@ -139,7 +139,7 @@ class FloorTest:
 class Bisection:
     """Bends a path down into a valley: each chord that is high is cut, and the cut is lowered.
 
-    A chord that joins two valleys soon has a cut that cannot be.
+    A chord that joins two valleys soon has a cut that cannot be lowered.
     """
 
     chords: list[Points]
