@@ -75,10 +75,12 @@ class Insertion(Task):
             if isinstance(test, HillValleyTest):
                 return outcome
             self.replaces = self.tested[-1]  # go on: it may link two entries for one valley
-        elif row is not None and not isinstance(test, Bisection):
-            if isinstance(test, HillValleyTest) or context.adaptation.valleys:
-                searched = not self.guessed and len(self.tested) == 1
-                self.test = valley_test(self.found, archive.basins[row], context, searched)
+        elif row is not None and (
+            isinstance(test, HillValleyTest)
+            or (isinstance(test, FloorTest) and context.adaptation.valleys)
+        ):
+            searched = not self.guessed and len(self.tested) == 1
+            self.test = valley_test(self.found, archive.basins[row], context, searched)
         return None if self.test else self.begin(context)
 
     def _neighbours(self, context: Context) -> list[int]:

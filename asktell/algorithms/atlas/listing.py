@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from asktell.algorithms.atlas import settings
-from asktell.algorithms.atlas.archive import Archive, distances
+from asktell.algorithms.atlas.archive import Archive, Basin, distances
 from asktell.algorithms.atlas.context import Context
 from asktell.basins.thinning import Candidates, one_for_each_basin
-from asktell.core.arrays import Mask
+from asktell.core.arrays import Floats, Mask
 from asktell.core.costs import feasible
 from asktell.operators import groups
 
@@ -87,14 +87,27 @@ def _with_best(listed: Candidates, best: Candidates, context: Context) -> Candid
     row, cost = int(apart.argmin()), float(best.costs[0])
     if listed.costs.min() <= cost and (listed.costs[row] != cost or apart[row] > settings.BESIDE):
         return listed
-    if context.adaptation.extended and apart[row] >= settings.BESIDE:
-        # Another valley's entry may be nearer than that of its own, so the models choose.
-        rises = np.array([basin.predicted_rise(best.points[0]) for basin in archive.basins])
-        if len(rises) and not np.isnan(rises).any():
-            row = int(distances(listed.points, archive.points[rises.argmin()]).argmin())
-    level = listed.costs[row] - cost <= archive.tie(cost) + settings.DEVIATIONS * archive.noise
     # A probe along a valley's floor, or a lucky result in noise, can be well off its entry.
-    if apart[row] < settings.BESIDE or (level and (context.adaptation.extended or archive.noise)):
+    far_off = archive.noise > 0
+    if apart[row] >= settings.BESIDE and (valley := _valley_of(best.points[0], context)):
+        off = distances(listed.points, valley.point)
+        row, far_off = (int(off.argmin()), True) if off.min() == 0 else (row, far_off)
+    level = listed.costs[row] - cost <= archive.tie(cost) + settings.DEVIATIONS * archive.noise
+    if apart[row] < settings.BESIDE or (level and far_off):
         best.converged[0] = listed.converged[row] and level
         listed = listed.take(np.arange(len(apart)) != row)
     return Candidates.join(best, listed)
+
+
+def _valley_of(point: Floats, context: Context) -> Basin | None:
+    """The basin on whose level floor the best result lies, if that is clear."""
+    archive = context.archive
+    if not (context.adaptation.extended and len(archive)):
+        return None
+    if len(level := np.flatnonzero(archive.costs <= archive.best + archive.tie(archive.best))) == 1:
+        return archive.basins[level[0]]
+    rises = np.array([basin.predicted_rise(point) for basin in archive.basins])
+    if (rises < settings.SLIGHT * archive.depth(archive.best)).any():
+        return archive.basins[int(np.nanargmin(rises))]
+    apart = np.array([distances(basin.extent, point).min() for basin in archive.basins])
+    return archive.basins[int(apart.argmin())] if apart.min() < settings.STRIDE else None

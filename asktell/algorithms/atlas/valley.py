@@ -33,8 +33,8 @@ def valley_test(
 ) -> "FloorTest | Bisection | None":
     """The next test, if the two are level and either may be a valley.
 
-    Until a valley has been found, tests get a small share of the evaluations, unless the start
-    was `searched` for and its model is as good as level.
+    Until a valley has been found, tests get a small share of the evaluations, unless the start's
+    model is as good as level, and it was `searched` for or is the first.
     """
     archive = context.archive
     level = abs(start.cost - goal.cost) <= archive.tie(goal.cost)
@@ -44,12 +44,12 @@ def valley_test(
     if context.adaptation.valleys:
         either = flat.size or flat_directions(goal, archive, settings.SLIGHT).size
         return Bisection.between(start, goal, archive) if either or goal.floor is not None else None
-    modelled = searched and start.curvature is not None
+    modelled = (searched or not context.adaptation.walked) and start.curvature is not None
     plain = modelled and flat_directions(start, archive, settings.TIE).size
     if not flat.size or not (plain or context.may_walk()):
         return None
     ways = context.rng.standard_normal((settings.DRAFTS**2, context.dimension)) @ flat @ flat.T
-    steps = start.point + settings.STRIDE * ways / np.linalg.norm(ways, axis=1, keepdims=True)
+    steps = start.point + 2 * settings.STRIDE * ways / np.linalg.norm(ways, axis=1, keepdims=True)
     step = np.clip(steps[np.abs(steps - 0.5).clip(0.5).sum(axis=1).argmin()], 0.0, 1.0)
     highest = max(end.cost + settings.SIGNAL * end.spread for end in (start, goal))
     highest += 2 * archive.margin(settings.PRECISION, goal.cost)
@@ -113,14 +113,14 @@ class Corrector:
 
 @record("atlas.FloorTest")
 class FloorTest:
-    """Is there a curved, level floor? Then a search across it, a stride along, gets as low.
+    """Is there a curved, level floor? Then a search across it, two strides along, gets as low.
 
     A straight floor needs no more: had the goal been on it, the chord would be too.
     """
 
     corrector: Corrector
     straight: float
-    """The floor is straight if the stride itself gets below this cost."""
+    """The floor is straight if the step itself gets below this cost."""
 
     def ask(self, context: Context) -> Points:
         return self.corrector.ask(context)

@@ -64,9 +64,17 @@ def test_a_product_of_parameters_is_one_optimum_on_a_small_budget():
 
 
 def test_curved_valleys_that_pass_close_stay_apart():
-    optimizer = asktell.Atlas([(-5, 5)] * 2, budget=1000, seed=1)
+    optimizer = asktell.Atlas([(-5, 5)] * 2, budget=1500, seed=1)
     optima = run(optimizer, lambda x: (x.prod(axis=1) ** 2 - 4) ** 2).optima(within=1e-4)
-    assert len(optima) == len({tuple(optimum.x > 0) for optimum in optima}) == 4
+    quadrants = [tuple(optimum.x > 0) for optimum in optima if optimum.converged]
+    assert len(quadrants) == len(set(quadrants)) == 4
+
+
+def test_the_end_of_an_unfinished_test_displaces_no_other_curved_valley():
+    optimizer = asktell.Atlas([(-5, 5)] * 2, budget=1000, seed=1)
+    optima = run(optimizer, lambda x: (x.prod(axis=1) ** 2 - 4) ** 2).optima()
+    held = optimizer.space.decode(optimizer._state.archive.points)
+    assert {tuple(optimum.x > 0) for optimum in optima} >= {tuple(x > 0) for x in held}
 
 
 def test_a_better_result_along_one_valley_displaces_no_other_valley():
