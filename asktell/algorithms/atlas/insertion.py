@@ -98,11 +98,11 @@ class Insertion(Task):
         if (old := archive.row(self.replaces)) is not None:
             for measure in measures:
                 measure[old] = np.inf
-        # Valleys wind about one another, so the nearest of them may not be its own.
-        if context.adaptation.valleys:
-            rows = measures[1].argsort(kind="stable")[: settings.WINDING]
-            return [int(row) for row in rows if measures[1][row] < np.inf]
-        return [int(m.argmin()) for m in measures if m.min(initial=np.inf) < np.inf]
+        rows = [int(m.argmin()) for m in measures if m.min(initial=np.inf) < np.inf]
+        if context.adaptation.valleys:  # they wind about one another, so try a few more
+            more = measures[1].argsort(kind="stable")[: settings.WINDING]
+            rows += [int(row) for row in more if measures[1][row] < np.inf]
+        return rows
 
     def _join(self, row: int, context: Context) -> Outcome:
         archive, found = context.archive, self.found

@@ -101,8 +101,7 @@ class Corrector:
         if (excess := region.cost - self.level) <= 0:
             return True
         hopeless = region.promise < settings.FLAT * excess and region.error < excess
-        spent = self.spent >= 2 * context.search_cost or not self.normal.any()
-        return False if hopeless or spent else None
+        return False if hopeless or self.spent >= 2 * context.search_cost else None
 
     def _basis(self) -> Floats:
         return np.linalg.qr(self.normal[:, None], mode="complete").Q[:, 1:]

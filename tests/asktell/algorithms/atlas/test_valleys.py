@@ -18,6 +18,10 @@ def troughs(points):
     return ((points[:, 0] - 0.5) ** 2 - 0.04) ** 2
 
 
+def product(x):
+    return (x[:, 0] * x[:, 1] - 2) ** 2
+
+
 def context():
     found = asktell.Atlas(BOX, seed=1)._context()
     found.archive.ground, found.archive.best = 1e-3, 0.0
@@ -60,7 +64,20 @@ def test_bisection_joins_only_the_ends_of_one_valley(f, ends, apart):
 
 def test_a_product_of_parameters_is_one_optimum_on_a_small_budget():
     optimizer = asktell.Atlas([(0.1, 5)] * 3, budget=300, seed=1)
-    assert len(run(optimizer, lambda x: (x[:, 0] * x[:, 1] - 2) ** 2).optima()) == 1
+    assert len(run(optimizer, product).optima()) == 1
+
+
+def test_a_resume_in_the_midst_of_a_valley_test_is_exact(tmp_path):
+    whole, broken = (asktell.Atlas([(0.1, 5)] * 3, budget=200, seed=1) for _ in range(2))
+    run(whole, product, n=1)
+    while not broken.done:
+        batch = broken.ask(1)
+        broken.tell(batch.ids, product(batch.x))
+        if not broken.evaluations % 7:
+            broken.save(tmp_path / "a.study")
+            broken = asktell.load(tmp_path / "a.study")
+    assert whole._state.archive.basins[0].floor is not None
+    assert np.array_equal(broken.history.x, whole.history.x)
 
 
 def test_curved_valleys_that_pass_close_stay_apart():
