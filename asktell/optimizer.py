@@ -23,7 +23,7 @@ from asktell.display.optima import Optima
 from asktell.stored import Stored
 from asktell.study import inputs
 from asktell.study.earlier import from_study
-from asktell.study.ledger import point_keys
+from asktell.study.ledger import Key, point_keys
 from asktell.study.listing import Estimates, as_told
 
 Values = ArrayLike | Sequence[float | None] | None
@@ -182,7 +182,7 @@ class Optimizer(Stored):
         unseen = np.union1d(unseen, [ledger.best, *self._scheduler.schedule.shortlist])
         unseen = unseen[np.argsort(unseen != ledger.best, kind="stable")]  # first among equals
         found = self._basins(Candidates.of(ledger.points[unseen], ledger.costs[unseen])).ranked()
-        entries: dict[bytes, tuple[int, bool]] = {}
+        entries: dict[Key, tuple[int, bool]] = {}
         keys = point_keys(self.space.decode(found.points))
         for key, point, cost, converged in zip(keys, *found, strict=True):
             if key not in entries:

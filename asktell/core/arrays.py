@@ -21,3 +21,9 @@ def with_room(array: NDArray[Any], rows: int) -> NDArray[Any]:
     grown = np.zeros((max(rows, 2 * len(array), 64), *array.shape[1:]), array.dtype)
     grown[: len(array)] = array
     return grown
+
+
+def row_bytes(x: Floats) -> list[bytes]:
+    """The bytes of each row of a C-ordered array."""
+    rows: list[bytes] = x.view(f"V{x.itemsize * x.shape[1]}").ravel().tolist()
+    return rows

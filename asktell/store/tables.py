@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
+from asktell.core.arrays import row_bytes
 from asktell.core.results import Note
 from asktell.core.space import Integer
 from asktell.core.version import VERSION
@@ -15,7 +16,7 @@ from asktell.store.checksum import checksum
 from asktell.store.filesystem import beside, create_like
 from asktell.store.schema import CHUNK, SET_ASIDE, creation_script
 from asktell.store.state import StudyState
-from asktell.study.ledger import Ledger, point_keys
+from asktell.study.ledger import Ledger
 from asktell.study.saved import Call
 
 _NO_NOTE = Note()
@@ -117,7 +118,7 @@ def _append_candidates(connection: sqlite3.Connection, ledger: Ledger, first: in
             range(rows.start, rows.stop),
             ledger.added[rows].tolist(),
             ledger.asked_at[rows].tolist(),
-            point_keys(ledger.points[rows].astype("<f8", copy=False)),
+            row_bytes(ledger.points[rows].astype("<f8", copy=False)),
             *ledger.x[rows].T.tolist(),
         )
         connection.executemany(_insert("candidates", len(columns)), zip(*columns, strict=True))

@@ -1,21 +1,27 @@
 """Every candidate and result of a study, in arrays that only ever grow."""
 
+import sys
 import time
 from itertools import pairwise
 
 import numpy as np
 
-from asktell.core.arrays import Costs, Floats, Indices, Mask, Points, with_room
+from asktell.core.arrays import Costs, Floats, Indices, Mask, Points, row_bytes, with_room
 from asktell.core.costs import FAILED, LARGEST, feasible, to_costs
 from asktell.core.results import History, Note
 from asktell.core.space import Space
 from asktell.study.saved import Counts, Results, Tables
 
+Key = int | bytes
 
-def point_keys(x: Floats) -> list[bytes]:
-    """One hashable key for each row of a C-ordered array."""
-    keys: list[bytes] = x.view(f"V{x.itemsize * x.shape[1]}").ravel().tolist()
-    return keys
+
+def point_keys(x: Floats) -> list[Key]:
+    """One key for each row of a C-ordered array, good in this process only.
+
+    A 64-bit hash takes a quarter of the memory of a 10-D row. The chance that any two among a
+    million rows share one is 3e-8.
+    """
+    return list(map(hash if sys.hash_info.width >= 64 else bytes, row_bytes(x)))
 
 
 class Ledger:
@@ -45,12 +51,12 @@ class Ledger:
         self.told_at: Floats = np.zeros(0)
         self.order: Indices = np.zeros(0, np.intp)
         self.notes: dict[int, Note] = {}
-        self.known: dict[bytes, int] = {}
+        self.known: dict[Key, int] = {}
         """The id of each distinct point in the user's units."""
         self._settled_below = 0
 
     def enter(
-        self, x: Floats, points: Points, added: bool = False, keys: list[bytes] | None = None
+        self, x: Floats, points: Points, added: bool = False, keys: list[Key] | None = None
     ) -> Indices:
         """Give ids to new candidates, which are then pending. `keys` are those of `x`."""
         rows = slice(self.size, self.size + len(x))
@@ -154,7 +160,7 @@ class Ledger:
         keys = point_keys(self.space.decode(points))
         return np.array([self.known.get(key, -1) for key in keys], np.intp)
 
-    def find(self, key: bytes, point: Points, cost: float) -> int:
+    def find(self, key: Key, point: Points, cost: float) -> int:
         """The id of a result that an algorithm holds as `point` (D,), decoding to `key`."""
         id_ = self.known.get(key)
         if id_ is not None and self.costs[id_] == cost:

@@ -10,7 +10,7 @@ import numpy as np
 from asktell.core.arrays import Floats, Indices, Mask, Points
 from asktell.core.record import record
 from asktell.study.algorithm import Algorithm
-from asktell.study.ledger import Ledger, point_keys
+from asktell.study.ledger import Key, Ledger, point_keys
 from asktell.study.unvisited import unvisited
 from asktell.study.view import Evaluations
 
@@ -174,10 +174,10 @@ class Scheduler:
         block.handed += len(ids)
         self._review(block, watch_from=first)
 
-    def _enter_unknown(self, keys: list[bytes], x: Floats, points: Points, own: int) -> Indices:
+    def _enter_unknown(self, keys: list[Key], x: Floats, points: Points, own: int) -> Indices:
         """Ids for rows of which some are known. The first `own` are not fillers."""
         known = self._ledger.known
-        new: dict[bytes, int] = {}
+        new: dict[Key, int] = {}
         for row, key in enumerate(keys):
             fresh = key not in known and new.setdefault(key, row) == row
             if row < own:

@@ -105,7 +105,7 @@ def _valley_of(point: Floats, context: Context) -> Basin | None:
     if not (context.adaptation.extended and len(archive)):
         return None
     if len(level := np.flatnonzero(archive.costs <= archive.best + archive.tie(archive.best))) == 1:
-        return archive.basins[level[0]]
+        return archive.basins[int(level[0])]
     rises = np.array([basin.predicted_rise(point) for basin in archive.basins])
     if (rises < settings.SLIGHT * archive.depth(archive.best)).any():
         return archive.basins[int(np.nanargmin(rises))]
