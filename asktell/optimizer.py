@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,10 @@ from asktell.study import inputs
 from asktell.study.earlier import from_study
 from asktell.study.ledger import Key, point_keys
 from asktell.study.listing import Estimates, as_told
+from asktell.study.residuals import Loss, loss_named
 
-Values = ArrayLike | Sequence[float | None] | None
+Values = ArrayLike | Sequence[float | None] | EllipsisType | None
+Rows = ArrayLike | Sequence[ArrayLike | None] | None
 
 MOST_UNSEEN = 2000
 """How many results `optima` sifts, best first, of those that the algorithm has yet to see."""
@@ -43,6 +46,8 @@ class Optimizer(Stored):
         store: A study file to keep up to date. One that exists is resumed.
         noisy: Whether a point is worth evaluating twice. If not, history answers repeats.
             If so, the values of `optima` and `best` are estimates, with their `uncertainty`.
+        loss: What makes a value of residuals: the sum of their "squares", the sum of their
+            "absolute" values, or the "largest" of those.
         **options: The algorithm's own; see its `Options`.
     """
 
@@ -57,12 +62,14 @@ class Optimizer(Stored):
         maximize: bool = False,
         store: str | os.PathLike[str] | None = None,
         noisy: bool = False,
+        loss: Loss = "squares",
         **options: Any,
     ) -> None:
         self.space = Space(space)
         self.options = self.check_options(options)
         self.maximize = inputs.flag("maximize", maximize)
         self.noisy = inputs.flag("noisy", noisy)
+        self.loss = loss_named(loss, self.maximize)
         self.seed = secrets.randbits(32) if seed is None else inputs.whole_number("seed", seed, 0)
         self.study_id = secrets.token_hex(8)
         self._budget = inputs.budget(budget)
@@ -103,19 +110,22 @@ class Optimizer(Stored):
     def tell(
         self,
         ids: ArrayLike,
-        values: Values,
-        constraints: ArrayLike | Sequence[ArrayLike | None] | None = None,
+        values: Values = ...,
+        constraints: Rows = None,
         *,
+        residuals: Rows = None,
         notes: Sequence[Note | None] | None = None,
     ) -> None:
         """Give the results of any pending `ids` (k,), in any order.
 
         None, NaN or an infinity in `values` (k,) is a failed evaluation. `constraints` (k, m)
-        are met at or below 0. A repeated result does nothing. An unknown id or a conflicting
-        result raises ValueError, and then nothing changes.
+        are met at or below 0. `residuals` (k, r) stand in place of values, which are then their
+        `loss`. A repeated result does nothing. An unknown id or a conflicting result raises
+        ValueError, and then nothing changes.
         """
         self._reopen()
-        results = inputs.new_results(self._ledger, ids, values, constraints, notes)
+        given = inputs.Given(values, constraints, residuals, self.loss)
+        results = inputs.new_results(self._ledger, ids, given, notes)
         if len(results.ids):
             try:
                 self._guarded(lambda: self._enter_results(results))
@@ -133,18 +143,21 @@ class Optimizer(Stored):
     def add(
         self,
         x: ArrayLike | dict[str, float] | Sequence[dict[str, float]],
-        values: Values,
-        constraints: ArrayLike | Sequence[ArrayLike | None] | None = None,
+        values: Values = ...,
+        constraints: Rows = None,
+        *,
+        residuals: Rows = None,
     ) -> None:
         """Give points `x` (k, D) that were evaluated elsewhere. They do not use the budget.
 
         A point that history already holds with the same value is passed over.
         """
         self._reopen()
-        rows, told, limits = inputs.new_additions(self._ledger, x, values, constraints)
+        given = inputs.Given(values, constraints, residuals, self.loss)
+        rows, results = inputs.new_additions(self._ledger, x, given)
         if len(rows):
             try:
-                self._enter_additions(rows, told, limits)
+                self._enter_additions(rows, results)
             finally:
                 self._repair_state()
         self._commit()
@@ -157,7 +170,7 @@ class Optimizer(Stored):
         if not isinstance(other, Optimizer):
             raise ValueError(f"add_from needs a study, such as load(path), got {other!r:.80}")
         earlier = from_study(other.history, other.space, self.space)
-        self.add(earlier.x, earlier.values, earlier.constraints)
+        self.add(**earlier.arguments())
         if earlier.remarks:
             warnings.warn("; ".join(earlier.remarks), stacklevel=2)
 

@@ -51,6 +51,7 @@ def load(path: str | os.PathLike[str], reissue: bool = True, *, attach: bool = F
             seed=definition.seed,
             maximize=definition.maximize,
             noisy=definition.noisy,
+            loss=definition.loss,
             **definition.options_for(cls),
         )
     except (ValueError, TypeError) as error:

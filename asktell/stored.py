@@ -85,7 +85,14 @@ class Stored(Resumable):
         options = self.options.model_dump(mode="json", exclude_unset=True)
         parameters = self.space.parameters
         return Definition(
-            self.study_id, self.name, parameters, options, self.seed, self.maximize, self.noisy
+            self.study_id,
+            self.name,
+            parameters,
+            options,
+            self.seed,
+            self.maximize,
+            self.noisy,
+            self.loss,
         )
 
     def _study_state(self) -> StudyState:

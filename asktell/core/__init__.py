@@ -5,7 +5,15 @@ The names here are all that the bridge may use of it. Its workers do, so none ma
 
 from asktell.core.info import plain_info
 from asktell.core.numbers import whole
-from asktell.core.outcome import Outcome, outcome_of, why_failed
+from asktell.core.outcome import MOST_RESIDUALS, Outcome, outcome_of, why_failed
 from asktell.core.spelling import suggest
 
-__all__ = ["Outcome", "outcome_of", "plain_info", "suggest", "whole", "why_failed"]
+__all__ = [
+    "MOST_RESIDUALS",
+    "Outcome",
+    "outcome_of",
+    "plain_info",
+    "suggest",
+    "whole",
+    "why_failed",
+]

@@ -1,12 +1,14 @@
 """What one evaluation yields, and when that is a failure. This module loads no NumPy."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any
 
 from asktell.core.info import as_text, plain_info
 from asktell.core.numbers import floats
+
+MOST_RESIDUALS = 100_000
 
 
 @dataclass(frozen=True)
@@ -18,12 +20,14 @@ class Outcome:
         error: Why the evaluation failed. It overrides `value`.
         constraints: Numbers that are met at or below 0, as many each time.
         info: Extra outputs to keep with the result, failed or not.
+        residuals: Model less measurement, as many each time, in place of `value`.
     """
 
     value: float | None = None
     error: str | None = None
     constraints: tuple[float, ...] | None = None
     info: dict[str, Any] | None = None
+    residuals: tuple[float, ...] | None = None
 
 
 def outcome_of(returned: Any) -> Outcome:
@@ -42,15 +46,29 @@ def outcome_of(returned: Any) -> Outcome:
     info = plain_info(given.info)
     if given.error is not None:
         return Outcome(error=as_text(given.error) or "the evaluation gave no reason", info=info)
+    if given.residuals is not None:
+        if given.value is not None:
+            raise ValueError("an Outcome has a value or residuals, not both")
+        if isinstance(given.residuals, Sized) and getattr(given.residuals, "ndim", 1) > 0:
+            check_residual_count(len(given.residuals))  # before the work of converting them
+        residuals = _row("residuals", given.residuals)
+        check_residual_count(len(residuals or ()))
+        return Outcome(None, None, _row("constraints", given.constraints), info, residuals)
     if given.value is None:
         return Outcome(info=info)
     try:
-        return Outcome(_one(floats("values", given.value, 0)), None, _row(given.constraints), info)
+        value = _one(floats("values", given.value, 0))
+        return Outcome(value, None, _row("constraints", given.constraints), info)
     except ValueError as error:
         raise ValueError(
             f"{error}: f must return one number, (value, constraints) or an Outcome, "
             f"and gave {returned!r:.80}"
         ) from None
+
+
+def check_residual_count(count: int) -> None:
+    if not 0 < count <= MOST_RESIDUALS:
+        raise ValueError(f"a result has from 1 to {MOST_RESIDUALS:,} residuals, got {count:,}")
 
 
 def succeeded(value: Any, constraints: Iterable[Any] = ()) -> Any:
@@ -64,8 +82,17 @@ def succeeded(value: Any, constraints: Iterable[Any] = ()) -> Any:
     return good
 
 
-def why_failed(value: float | None, constraints: Iterable[float | None] | None) -> str | None:
+def why_failed(
+    value: float | None,
+    constraints: Iterable[float | None] | None,
+    residuals: Sequence[float | None] | None = None,
+) -> str | None:
     """The reason to record for a result that came with none, or None if it succeeded."""
+    if residuals:
+        for place, residual in enumerate(residuals, 1):
+            if residual is None or not math.isfinite(residual):
+                return f"residual {place} was {'missing' if residual is None else residual}"
+        value = 0.0
     if value is None:
         return "the evaluation returned no value"
     if not succeeded(value):
@@ -81,8 +108,8 @@ def _one(number: Any) -> float:
     return float(number)
 
 
-def _row(constraints: Any) -> tuple[float, ...] | None:
-    if constraints is None:
+def _row(name: str, numbers: Any) -> tuple[float, ...] | None:
+    if numbers is None:
         return None
-    (row,) = floats("constraints", [constraints], 2)
+    (row,) = floats(name, [numbers], 2)
     return tuple(map(_one, row)) if isinstance(row, list) else (row,)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from asktell.core.arrays import Floats, Indices, Mask
 from asktell.core.space import Space
 
@@ -78,6 +80,19 @@ class History:
     """Seconds since the epoch, as is `told_at`."""
     told_at: Floats
     notes: dict[int, Note]
+    _residuals: dict[int, Floats] = field(default_factory=dict)
+
+    @property
+    def residual_count(self) -> int:
+        return len(next(iter(self._residuals.values()), ()))
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """(k, r); NaN where none were given. It can be large, so it is made on first use."""
+        table = np.full((len(self), self.residual_count), np.nan)
+        for id_, row in self._residuals.items():
+            table[self.ids.searchsorted(id_)] = row
+        return table
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -108,9 +108,10 @@ class _Teller:
         value, error, info = outcome.value, outcome.error, outcome.info
         constraints = None if outcome.constraints is None else [list(outcome.constraints)]
         notes = None if error is None and info is None else [Note(error, info)]
-        self._optimizer.tell(id_, [value], constraints, notes=notes)
+        residuals = None if outcome.residuals is None else [list(outcome.residuals)]
+        self._optimizer.tell(id_, [value], constraints, residuals=residuals, notes=notes)
         # A bare None or NaN is how a working function marks a bad region, so it does not count.
-        if error is not None or why_failed(value, outcome.constraints) is None:
+        if error is not None or why_failed(value, outcome.constraints, outcome.residuals) is None:
             self._watchdog.record(error)
         return outcome
 

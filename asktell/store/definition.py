@@ -8,6 +8,7 @@ from typing import Any
 from asktell.core.space import Parameter
 from asktell.store.errors import StoreError
 from asktell.study.algorithm import Algorithm
+from asktell.study.residuals import Loss
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Definition:
     seed: int
     maximize: bool
     noisy: bool
+    loss: Loss = "squares"
 
     def facts(self) -> dict[str, Any]:
         """All that two definitions of one study must share, but for options, by label."""
@@ -29,6 +31,7 @@ class Definition:
             **{f'parameter "{name}"': kind for name, kind in self.parameters.items()},
             "maximize": self.maximize,
             "noisy": self.noisy,
+            "the loss": self.loss,
             "the seed": self.seed,
         }
 

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from asktell.core.arrays import Floats, Mask, Points
+from asktell.core.arrays import Floats, Indices, Mask, Points
 from asktell.core.results import Note
 from asktell.core.space import Integer, Parameter, Real, Space
 from asktell.store.checksum import checksum
 from asktell.store.definition import Definition
 from asktell.store.opening import DAMAGE, begin, read
-from asktell.store.schema import CHUNK, coordinate_columns
+from asktell.store.schema import CHUNK, CHUNK_BYTES, coordinate_columns
 from asktell.store.state import Contents
 from asktell.study.saved import Call, Checkpoint, Counts, Results, SetAside, Tables
 
@@ -90,6 +90,7 @@ def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]
         seed=study["seed"],
         maximize=study["maximize"],
         noisy=study["noisy"],
+        loss=study.get("loss", "squares"),
     )
     return definition, None if study["budget"] is None else int(study["budget"])
 
@@ -163,7 +164,29 @@ def _results(connection: sqlite3.Connection, count: int) -> tuple[Results, Float
     constraints = np.full((count, max(map(len, given.values()), default=0)), np.nan)
     if given:
         constraints[list(given)] = list(given.values())
-    return Results(table[:, 0].astype(np.intp), table[:, 1], constraints, notes), table[:, 2]
+    told = table[:, 0].astype(np.intp)
+    return Results(told, table[:, 1], constraints, notes, _residuals(connection, told)), table[:, 2]
+
+
+def _residuals(connection: sqlite3.Connection, ids: Indices) -> dict[int, Floats]:
+    if not connection.in_transaction:
+        begin(connection)
+    if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'residuals'").fetchone():
+        return {}
+    found, size = {}, 0
+    for id_ in ids.tolist():
+        for (blob,) in connection.execute(
+            "SELECT numbers FROM residuals WHERE id = ?", (id_,)
+        ).fetchall():
+            found[id_], size = np.frombuffer(blob, "<f8"), size + len(blob)
+        if size > CHUNK_BYTES:
+            connection.rollback()
+            begin(connection)
+            size = 0
+    widths = {len(row) for row in found.values()}
+    if len(widths) > 1 or 0 in widths or not all(np.isfinite(row).all() for row in found.values()):
+        raise ValueError("a result has residuals that cannot be")
+    return found
 
 
 def _note(error: object, info: Any, worker: object, seconds: object) -> Note:

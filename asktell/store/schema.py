@@ -4,6 +4,8 @@ APPLICATION_ID = int.from_bytes(b"AskT", "big")
 FORMAT_VERSION = 1
 CHUNK = 20_000
 """Rows a query. Without WAL a reader holds the writer up, so each query is kept short."""
+CHUNK_BYTES = 2**24
+"""The same for residuals."""
 BUSY_SECONDS = 60.0
 """How long to wait for SQLite's own locks, which readers and the writer hold only briefly."""
 
@@ -43,3 +45,9 @@ SET_ASIDE = """
         state BLOB NOT NULL, reason TEXT NOT NULL)
 """
 """An optional table, made when the first snapshot is set aside."""
+
+RESIDUALS = """
+    CREATE TABLE IF NOT EXISTS residuals (
+        id INTEGER PRIMARY KEY REFERENCES candidates, numbers BLOB NOT NULL)
+"""
+"""An optional table, made for the first result that has residuals."""

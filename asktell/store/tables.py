@@ -14,10 +14,10 @@ from asktell.core.space import Integer
 from asktell.core.version import VERSION
 from asktell.store.checksum import checksum
 from asktell.store.filesystem import beside, create_like
-from asktell.store.schema import CHUNK, SET_ASIDE, creation_script
+from asktell.store.schema import CHUNK, RESIDUALS, SET_ASIDE, creation_script
 from asktell.store.state import StudyState
 from asktell.study.ledger import Ledger
-from asktell.study.saved import Call
+from asktell.study.saved import Call, among
 
 _NO_NOTE = Note()
 
@@ -93,6 +93,12 @@ def append(connection: sqlite3.Connection, ledger: Ledger, candidates: int, resu
         connection.execute(_insert("results", 9), _result_row(ledger, results, id_, *told))
     else:
         _append_results(connection, ledger, results)
+    if ledger.residuals and (
+        new := among(ledger.residuals, ledger.order[results : ledger.results])
+    ):
+        connection.execute(RESIDUALS)
+        rows = ((id_, row.astype("<f8", copy=False).tobytes()) for id_, row in new.items())
+        connection.executemany(_insert("residuals", 2), rows)
 
 
 @cache

@@ -4,21 +4,27 @@ The names here are all that the bridge may use of it. They are not public.
 """
 
 from asktell.core.space import Space
-from asktell.study.earlier import Earlier, assumed, from_study, left_out
+from asktell.study.earlier import Earlier, assumed, from_study, left_out, outcome_arguments
 from asktell.study.inputs import distance, whole_number
+from asktell.study.residuals import LOSSES, Loss, loss_named, told_values
 from asktell.study.told import told_ids, told_notes, told_numbers
 from asktell.study.watchdog import Watchdog
 
 __all__ = [
+    "LOSSES",
     "Earlier",
+    "Loss",
     "Space",
     "Watchdog",
     "assumed",
     "distance",
     "from_study",
     "left_out",
+    "loss_named",
+    "outcome_arguments",
     "told_ids",
     "told_notes",
     "told_numbers",
+    "told_values",
     "whole_number",
 ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -23,6 +23,11 @@ class Earlier:
     labels: Indices
     unit: str
     remarks: tuple[str, ...] = ()
+    residuals: Floats | None = None
+    """(k, r), with NaN for a result that has none."""
+
+    def arguments(self) -> dict[str, Any]:
+        return {"x": self.x, **outcome_arguments(self.values, self.constraints, self.residuals)}
 
     def without(self, unwanted: Mask, reason: str) -> Self:
         if not unwanted.any():
@@ -34,6 +39,7 @@ class Earlier:
             values=self.values[kept],
             constraints=self.constraints[kept],
             labels=self.labels[kept],
+            residuals=None if self.residuals is None else self.residuals[kept],
             remarks=(*self.remarks, left_out(labels, self.unit, reason)),
         )
 
@@ -49,6 +55,18 @@ class Earlier:
             if isinstance(kind, Integer):
                 fitted = fitted.without(fitted.x[:, column] % 1 != 0, f'with "{name}" not whole')
         return fitted
+
+
+def outcome_arguments(
+    values: Floats, constraints: Floats, residuals: Floats | None
+) -> dict[str, Any]:
+    """For `tell` or `add`. A row with residuals gives no value, as the study has its own loss."""
+    given = {"values": values, "constraints": constraints}
+    if residuals is None or not residuals.size:
+        return given
+    missing = np.isnan(residuals[:, 0])
+    rows = [None if none else row for none, row in zip(missing, residuals, strict=True)]
+    return {**given, "values": np.where(missing, values, np.nan), "residuals": rows}
 
 
 def left_out(labels: Sequence[int], unit: str, reason: str) -> str:
@@ -71,7 +89,9 @@ def from_study(history: History, old: Space, new: Space) -> Earlier:
             raise ValueError(f'the earlier study has no parameter "{name}"')
         else:
             remarks.append(assumed(name, kind.low))
-    earlier = Earlier(x, history.values, history.constraints, history.ids, "id", tuple(remarks))
+    earlier = Earlier(
+        x, history.values, history.constraints, history.ids, "id", tuple(remarks), history.residuals
+    )
     unjudged = np.isnan(history.constraints).any(axis=1) & ~np.isnan(history.values)
     return earlier.without(unjudged, "with no constraint values").inside(new)
 

@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from asktell.core.outcome import succeeded
 from asktell.core.results import Note
 from asktell.study.ledger import Ledger, point_keys
 from asktell.study.points import given_points
+from asktell.study.residuals import NOT_MAXIMISED, Loss, told_values
 from asktell.study.saved import Results
 from asktell.study.told import as_stored, told_ids, told_notes, told_numbers
 
@@ -67,17 +68,26 @@ def known_ids(ledger: Ledger, ids: Any) -> Indices:
     return array.astype(np.intp, copy=False)
 
 
+class Given(NamedTuple):
+    """The outcomes of a tell or an add as the user gave them, and the study's loss."""
+
+    values: Any
+    constraints: Any
+    residuals: Any
+    loss: Loss
+
+
 def new_results(
-    ledger: Ledger, ids: Any, values: Any, constraints: Any, notes: Sequence[Note | None] | None
+    ledger: Ledger, ids: Any, given: Given, notes: Sequence[Note | None] | None
 ) -> Results:
     """The results of a tell that are news. Repeats are dropped, and conflicts refused."""
     ids = known_ids(ledger, ids)
-    values, constraints = _outcomes(ledger, values, constraints, len(ids), "ids")
+    values, constraints, residuals = _outcomes(ledger, given, len(ids), "ids")
     noted = _notes(notes, ids)
     listed = ids.tolist()
     pending = np.isnan(ledger.costs[ids])
     if np.count_nonzero(pending) == len(set(listed)) == len(listed):
-        return Results(ids, values, constraints, noted)
+        return Results(ids, values, constraints, noted, _by_id(residuals, listed, range(len(ids))))
     first: dict[int, int] = {}
     for row, id_ in enumerate(listed):
         if pending[row]:
@@ -89,15 +99,15 @@ def new_results(
             raise ValueError(f"id {id_} already has the result {_as_text(*before)}, not {now}")
     rows = list(first.values())
     noted = {id_: note for id_, note in noted.items() if id_ in first}
-    return Results(ids[rows], values[rows], constraints[rows], noted)
+    return Results(
+        ids[rows], values[rows], constraints[rows], noted, _by_id(residuals, list(first), rows)
+    )
 
 
-def new_additions(
-    ledger: Ledger, x: Any, values: Any, constraints: Any
-) -> tuple[Floats, Floats, Floats]:
-    """The points, values and constraints of an add, less those that history already holds."""
+def new_additions(ledger: Ledger, x: Any, given: Given) -> tuple[Floats, Results]:
+    """The points and results of an add, less those that history already holds."""
     x = given_points(ledger.space, x)
-    values, constraints = _outcomes(ledger, values, constraints, len(x), "points")
+    values, constraints, residuals = _outcomes(ledger, given, len(x), "points")
     keys = point_keys(x)
     held = set()
     if not ledger.known.keys().isdisjoint(keys):
@@ -105,7 +115,15 @@ def new_additions(
         ids = ids[np.isin(ledger.x[ids, 0], x[:, 0])]
         held = set(zip(point_keys(ledger.x[ids]), map(repr, ledger.values[ids]), strict=True))
     rows = [row for row, key in enumerate(keys) if (key, repr(values[row])) not in held]
-    return x[rows], values[rows], constraints[rows]
+    ids = ledger.size + np.arange(len(rows))
+    kept = _by_id(residuals, ids.tolist(), rows)
+    return x[rows], Results(ids, values[rows], constraints[rows], {}, kept)
+
+
+def _by_id(residuals: dict[int, Floats], ids: list[int], rows: Sequence[int]) -> dict[int, Floats]:
+    if not residuals:
+        return {}
+    return {id_: residuals[row] for id_, row in zip(ids, rows, strict=True) if row in residuals}
 
 
 def _as_text(value: float, constraints: Floats) -> str:
@@ -116,10 +134,11 @@ def _as_text(value: float, constraints: Floats) -> str:
 
 
 def _outcomes(
-    ledger: Ledger, values: Any, constraints: Any, count: int, of: str
-) -> tuple[Floats, Floats]:
-    """Values and constraints as the ledger keeps them, with NaN throughout a failed result."""
-    values, table = told_numbers(values, constraints, count, of)
+    ledger: Ledger, given: Given, count: int, of: str
+) -> tuple[Floats, Floats, dict[int, Floats]]:
+    """Values, constraints, and residuals by row. A failed result has NaN, and no residuals."""
+    values, residuals = told_values(given.values, given.residuals, count, of, given.loss)
+    values, table = told_numbers(values, given.constraints, count, of)
     expected = ledger.constraints.shape[1]
     good = succeeded(values, table.T if table.size else ())
     successes = np.count_nonzero(good)
@@ -127,11 +146,24 @@ def _outcomes(
         raise ValueError(
             f"each result of this study has {expected} constraints, got {table.shape[1]}"
         )
+    if residuals:
+        residuals = {row: numbers for row, numbers in residuals.items() if good[row]}
+        _check_residuals(ledger, residuals)
     if successes < count:
         values[~good] = table[~good] = np.nan
     if not successes:
-        return values, np.empty((count, 0))
-    return values, table.clip(-LARGEST_CONSTRAINT, LARGEST_CONSTRAINT) if table.size else table
+        return values, np.empty((count, 0)), {}
+    table = table.clip(-LARGEST_CONSTRAINT, LARGEST_CONSTRAINT) if table.size else table
+    return values, table, residuals
+
+
+def _check_residuals(ledger: Ledger, residuals: dict[int, Floats]) -> None:
+    if ledger.maximize:
+        raise ValueError(NOT_MAXIMISED)
+    expected = ledger.residual_count
+    for row in residuals.values():
+        if len(row) != (expected := expected or len(row)):
+            raise ValueError(f"each result of this study has {expected} residuals, got {len(row)}")
 
 
 def _notes(notes: Sequence[Note | None] | None, ids: Indices) -> dict[int, Note]:

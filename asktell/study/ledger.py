@@ -10,7 +10,7 @@ from asktell.core.arrays import Costs, Floats, Indices, Mask, Points, row_bytes,
 from asktell.core.costs import FAILED, LARGEST, feasible, to_costs
 from asktell.core.results import History, Note
 from asktell.core.space import Space
-from asktell.study.saved import Counts, Results, Tables
+from asktell.study.saved import Counts, Results, Tables, among
 
 Key = int | bytes
 
@@ -51,6 +51,7 @@ class Ledger:
         self.told_at: Floats = np.zeros(0)
         self.order: Indices = np.zeros(0, np.intp)
         self.notes: dict[int, Note] = {}
+        self.residuals: dict[int, Floats] = {}
         self.known: dict[Key, int] = {}
         """The id of each distinct point in the user's units."""
         self._settled_below = 0
@@ -86,7 +87,7 @@ class Ledger:
 
     def settle(self, results: Results) -> None:
         """Record results for pending ids."""
-        ids, values, constraints, notes = results
+        ids, values, constraints, notes, residuals = results
         if not len(ids):
             return
         if constraints.shape[1] > self.constraints.shape[1]:
@@ -98,6 +99,8 @@ class Ledger:
         self.told_at[ids] = time.time()
         if notes:
             self.notes.update(notes)
+        if residuals:
+            self.residuals.update(residuals)
         self.order[self.results : self.results + len(ids)] = ids
         self.costs[ids] = costs
         self.results += len(ids)
@@ -126,8 +129,8 @@ class Ledger:
         """
         ids = self.order[: self.results]
         rows = slice(max(candidates, int(ids.max(initial=-1)) + 1))
-        notes = {id_: self.notes[id_] for id_ in ids.tolist() if id_ in self.notes}
-        results = Results(ids, self.values[ids], self.constraints[ids], notes)
+        extras = among(self.notes, ids), among(self.residuals, ids)
+        results = Results(ids, self.values[ids], self.constraints[ids], *extras)
         asked = self.x[rows], self.points[rows], self.added[rows], self.asked_at[rows]
         return Tables(*asked, results, self.told_at[ids])
 
@@ -140,6 +143,10 @@ class Ledger:
     @property
     def counts(self) -> Counts:
         return self.size, self.results
+
+    @property
+    def residual_count(self) -> int:
+        return len(next(iter(self.residuals.values()), ()))
 
     @property
     def issued(self) -> int:
@@ -180,4 +187,5 @@ class Ledger:
             asked_at=self.asked_at[ids],
             told_at=self.told_at[ids],
             notes=dict(self.notes),
+            _residuals=dict(self.residuals),
         )

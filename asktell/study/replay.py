@@ -5,7 +5,7 @@ import numpy as np
 from asktell.basins.thinning import Candidates, one_for_each_basin
 from asktell.core.arrays import Indices
 from asktell.study.ledger import Ledger, point_keys
-from asktell.study.saved import Call, Counts, Results, Tables
+from asktell.study.saved import Call, Counts, Results, Tables, among
 from asktell.study.scheduler import Scheduler
 
 OVERSHOOT = 100_000
@@ -30,9 +30,11 @@ def copy_rows(ledger: Ledger, tables: Tables, counts: Counts) -> Indices:
     if candidates > ledger.size:
         rows = slice(ledger.size, candidates)
         ledger.enter_all(tables.x[rows], tables.points[rows], tables.added[rows])
-    ids, values, constraints, _ = tables.results
+    ids, values, constraints, _, residuals = tables.results
     told = slice(ledger.results, results)
-    ledger.settle(Results(ids[told], values[told], constraints[told], {}))
+    ledger.settle(
+        Results(ids[told], values[told], constraints[told], {}, among(residuals, ids[told]))
+    )
     return ids[told]
 
 

@@ -13,6 +13,7 @@ from asktell.core.space import Space
 from asktell.study import replay
 from asktell.study.algorithm import Algorithm
 from asktell.study.ledger import Ledger
+from asktell.study.residuals import Loss
 from asktell.study.saved import Call, Checkpoint, Results, SetAside, Tables
 from asktell.study.scheduler import Schedule, Scheduler
 from asktell.study.view import StudyView
@@ -39,6 +40,7 @@ class Resumable(Algorithm):
     seed: int
     maximize: bool
     noisy: bool
+    loss: Loss
 
     def _begin_study(self) -> None:
         self._set_aside: tuple[SetAside, ...] = ()
@@ -64,10 +66,11 @@ class Resumable(Algorithm):
             self._scheduler.settled(results.ids)
             self._log_call("tell")
 
-    def _enter_additions(self, x: Floats, values: Floats, constraints: Floats) -> None:
+    def _enter_additions(self, x: Floats, results: Results) -> None:
+        """The ids of `results` are those that `x` will get."""
         self._is_sound = False
         ids = self._ledger.enter(x, self.space.encode(x), added=True)
-        self._ledger.settle(Results(ids, values, constraints, {}))
+        self._ledger.settle(results)
         self._scheduler.disown(ids)
         self._log_call("add")
 

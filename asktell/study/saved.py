@@ -1,12 +1,19 @@
 """A study as plain data: what the driver hands to a store, and can be restored from."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from asktell.core.arrays import Floats, Indices, Mask, Points
 from asktell.core.results import Note
 
 Counts = tuple[int, int]
 """How many candidates, and how many results."""
+
+T = TypeVar("T")
+
+
+def among(by_id: dict[int, T], ids: Indices) -> dict[int, T]:
+    """The entries that these `ids` have."""
+    return {id_: by_id[id_] for id_ in ids.tolist() if id_ in by_id} if by_id else {}
 
 
 class Results(NamedTuple):
@@ -16,6 +23,8 @@ class Results(NamedTuple):
     values: Floats
     constraints: Floats
     notes: dict[int, Note]
+    residuals: dict[int, Floats]
+    """By id, for those that succeeded and have any."""
 
 
 class Tables(NamedTuple):

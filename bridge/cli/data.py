@@ -73,7 +73,8 @@ def ask(
         else:
             with target.open(wait) as optimizer:
                 batch = optimizer.ask(count or 1)
-        table = writing.candidates(target.space.names, batch, target.constraints(optimizer))
+        counts = target.constraints(optimizer), optimizer.history.residual_count
+        table = writing.candidates(target.space.names, batch, *counts)
         _write(table, file, output, as_json, decimal)
     say(f"Wrote {counted(len(batch), 'candidate')}. {_state(optimizer)}")
     if not pending and len(batch) < (count or 1) and not optimizer.done:
@@ -94,6 +95,7 @@ def tell(
 ) -> None:
     """Give results for candidates from `ask`. Rows with no value stay pending."""
     from asktell.display import counted
+    from asktell.study import outcome_arguments
     from bridge.cli.stores import Target
     from bridge.sheets.reading import Layout, Results
     from bridge.studies.sources import require_constraints
@@ -106,11 +108,12 @@ def tell(
     with target.open(wait) as optimizer:
         ids, notes = results.ids(optimizer), results.notes()
         count = target.constraints(optimizer)
-        require_constraints(results.name, results.values, results.constraints, count)
+        require_constraints(results.name, results, count)
+        given = outcome_arguments(results.values, results.constraints, results.residuals)
         before, failures = optimizer.evaluations, optimizer.failures
         with optimizer.transaction():  # so that a fault of the disk is not laid to the file
             try:
-                optimizer.tell(ids, results.values, results.constraints, notes=notes)
+                optimizer.tell(ids, **given, notes=notes)
             except ValueError as error:
                 raise ValueError(f"{results.name}: {error}") from None
     told = optimizer.evaluations - before
@@ -145,13 +148,11 @@ def import_(
     layout = Layout(value, constraints or (), _MARKS[decimal])
     source = Target(file).file if file.suffix.lower() == ".toml" else file
     earlier = read_earlier(source, target.space, layout)
-    require_constraints(file, earlier.values, earlier.constraints, target.constraints())
+    require_constraints(file, earlier, target.constraints())
     with target.open(wait) as optimizer:
-        require_constraints(
-            file, earlier.values, earlier.constraints, target.constraints(optimizer)
-        )
+        require_constraints(file, earlier, target.constraints(optimizer))
         before = len(optimizer.history)
-        optimizer.add(earlier.x, earlier.values, earlier.constraints)
+        optimizer.add(**earlier.arguments())
     for remark in earlier.remarks:
         say(f"{file}: {remark}")
     added = len(optimizer.history) - before

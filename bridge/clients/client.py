@@ -4,13 +4,22 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
+from types import EllipsisType
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from asktell import Batch, Integer, Note, Optimum, Real
-from asktell.study import Space, distance, told_ids, told_notes, told_numbers, whole_number
+from asktell.study import (
+    Space,
+    distance,
+    told_ids,
+    told_notes,
+    told_numbers,
+    told_values,
+    whole_number,
+)
 from bridge.clients.connection import Connection
 from bridge.clients.tenant import PARTING, Tenant
 from bridge.core.optima import from_record
@@ -81,17 +90,18 @@ class Client:
     def tell(
         self,
         ids: ArrayLike,
-        values: ArrayLike | Sequence[float | None] | None,
+        values: ArrayLike | Sequence[float | None] | EllipsisType | None = ...,
         constraints: ArrayLike | Sequence[ArrayLike | None] | None = None,
         *,
+        residuals: ArrayLike | Sequence[ArrayLike | None] | None = None,
         notes: Sequence[Note | None] | None = None,
     ) -> None:
         """Give `values` (k,) and `constraints` (k, m) for `ids` (k,), and wait until they are kept.
 
-        None, NaN or a note with an `error` is a failed evaluation. If an id has a result already,
-        that one stands.
+        `residuals` (k, r) stand in place of values. None, NaN or a note with an `error` is a failed
+        evaluation. If an id has a result already, that one stands.
         """
-        for results in _requests(_results(ids, values, constraints, notes)):
+        for results in _requests(_results(ids, values, constraints, residuals, notes)):
             if not self._tenant.done:
                 self._tenant.tell(results)
             else:  # others finished the study meanwhile, and the server may have left
@@ -140,10 +150,12 @@ class Client:
         )
 
 
-def _results(ids: Any, values: Any, constraints: Any, notes: Any) -> list[Message]:
+def _results(ids: Any, values: Any, constraints: Any, residuals: Any, notes: Any) -> list[Message]:
     """The wire's results, after the check that an optimiser makes of the same arguments."""
     ids = told_ids(ids, whole_floats=True).tolist()
     notes = told_notes(notes, len(ids))
+    # The server applies its own loss. This one is finite whenever the residuals are.
+    values, rows = told_values(values, residuals, len(ids), "ids", "largest")
     values, _ = told_numbers(values, None, len(ids), "ids")
     values[[bool(note and note.error) for note in notes]] = np.nan  # as the server will take it
     _, table = told_numbers(values, constraints, len(ids), "ids")
@@ -155,6 +167,8 @@ def _results(ids: Any, values: Any, constraints: Any, notes: Any) -> list[Messag
             result["info"] = note.info and wire.fitted_info(note.info)
             result["seconds"] = None if (note.seconds or 0.0) < 0 else note.seconds
         results.append(result)
+    for place, numbers in rows.items():
+        results[place] |= {"value": None, "residuals": numbers.tolist()}
     return results
 
 

@@ -171,7 +171,8 @@ def _deliver(tenant: Tenant, result: Message) -> list[Message]:
         if error.code not in ("invalid", "too_large"):
             raise
         # Say, the wrong number of constraints. Leaving would pass the fault to the next worker.
-        reason = f"the value {result.get('value')} was refused: {error}"
+        told = "the result" if "residuals" in result else f"the value {result.get('value')}"
+        reason = f"{told} was refused: {error}"
         return tenant.tell([{"id": result["id"], "error": reason}], n=1)
 
 
@@ -189,10 +190,11 @@ def _deliver_left(tenant: Tenant, spool: Spool, left: Iterable[Finished]) -> Non
 
 def _fields(outcome: Outcome) -> Message:
     fields: Message
-    if error := outcome.error or why_failed(outcome.value, outcome.constraints):
+    if error := outcome.error or why_failed(outcome.value, outcome.constraints, outcome.residuals):
         fields = {"error": wire.clip_error(error)}
     else:
-        fields = {"value": outcome.value}
+        residuals = outcome.residuals
+        fields = {"residuals": list(residuals)} if residuals else {"value": outcome.value}
         if outcome.constraints is not None:
             fields["constraints"] = list(outcome.constraints)
     if outcome.info is not None:

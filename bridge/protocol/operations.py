@@ -1,10 +1,11 @@
 """The requests of wire protocol 1, read as leniently as other languages need and no more."""
 
+import math
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
-from asktell.core import whole, why_failed
+from asktell.core import MOST_RESIDUALS, whole, why_failed
 from bridge.core.untrusted import printable
 from bridge.protocol import wire
 from bridge.protocol.wire import ProtocolError
@@ -41,6 +42,9 @@ Constraints = Annotated[
     Field(max_length=wire.MAX_CONSTRAINTS, fail_fast=True),
     BeforeValidator(_listed),
 ]
+Residuals = Annotated[
+    list[Number | None], Field(max_length=MOST_RESIDUALS, fail_fast=True), BeforeValidator(_listed)
+]
 
 
 class _Map(BaseModel):
@@ -57,23 +61,27 @@ class _Map(BaseModel):
 
 
 class Result(_Map):
-    """One evaluation. Once read, it has either a finite `value` or an `error`."""
+    """One evaluation. Once read, it has one of a finite `value`, `residuals` or an `error`."""
 
     id: Id
     value: Number | None = None
     error: Annotated[str, BeforeValidator(_error)] | None = None
     constraints: Constraints | None = None
+    residuals: Residuals | None = None
     info: Annotated[dict[str, Any], BeforeValidator(wire.strict_info)] | None = None
     seconds: Annotated[Number, Field(ge=0, allow_inf_nan=False)] | None = None
 
     @model_validator(mode="after")
     def _value_or_error(self) -> Self:
         if self.error is None:
-            if "value" not in self.model_fields_set:
-                raise ValueError('needs a "value" or an "error"')
-            self.error = why_failed(self.value, self.constraints)
+            if not (self.residuals or "value" in self.model_fields_set):
+                raise ValueError('needs a "value" or an "error", or "residuals"')
+            if self.value is not None and math.isfinite(self.value) and self.residuals:
+                raise ValueError('has a "value" and "residuals"; give one of them')
+            self.value = None if self.residuals else self.value
+            self.error = why_failed(self.value, self.constraints, self.residuals)
         if self.error is not None:
-            self.value = self.constraints = None
+            self.value = self.constraints = self.residuals = None
         return self
 
 

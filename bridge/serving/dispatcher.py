@@ -196,6 +196,7 @@ class Dispatcher:
 
     def _record(self, results: list[Result], worker: str | None) -> None:
         limits: list[Any] = [result.constraints for result in results]
+        residuals: list[Any] = [result.residuals for result in results]
         notes = [
             asktell.Note(error=each.error, info=each.info, worker=worker, seconds=each.seconds)
             for each in results
@@ -205,6 +206,7 @@ class Dispatcher:
                 [result.id for result in results],
                 [result.value for result in results],
                 limits if any(limits) else None,
+                residuals=residuals if any(residuals) else None,
                 notes=notes,
             )
         except asktell.StoreError:

@@ -19,3 +19,6 @@ class Headings:
 
     def constraints(self, count: int) -> list[str]:
         return [self(f"constraint_{number}") for number in range(1, count + 1)]
+
+    def residuals(self, count: int) -> list[str]:
+        return [self(f"residual_{number}") for number in range(1, count + 1)]

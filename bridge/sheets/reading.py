@@ -1,7 +1,9 @@
 """The results in a CSV file: of earlier runs for `import`, and of candidates for `tell`."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +14,7 @@ from asktell.study import Earlier, Space, assumed, left_out
 from bridge.core.untrusted import printable
 from bridge.sheets.headings import RECORDS, Headings
 from bridge.sheets.numbers import FAILED, Numbers, is_failure
+from bridge.sheets.residuals import are_behind, in_order, read_residuals, residual_columns
 from bridge.sheets.sheet import Sheet, folded
 
 _VALUE_ADVICE = f'; write "{FAILED}" for a failed evaluation, and nothing for one not yet made'
@@ -42,24 +45,48 @@ class Results:
             if (column := (sheet.column if keyed or kind.low == kind.high else sheet.require)(name))
             is not None
         }
-        self._value = sheet.require(value, "" if layout.value else "; name it with --value")
+        found = residual_columns(sheet, set(self._parameters.values()))
+        valued = layout.value or not found or sheet.column(value) is not None
+        advice = "" if layout.value else "; name it with --value"
+        self._outcome = [sheet.require(value, advice)] if valued else in_order(sheet, found)
         limits = [sheet.require(name) for name in layout.constraints] or self._find_constraints()
-        self._used = [*self._keys, *self._parameters.values(), self._value, *limits]
-        for column in {column for column in self._used if self._used.count(column) > 1}:
-            raise sheet.fault(sheet.header_row, column, "one column cannot serve two purposes")
-        self.rows = [row for row, cells in sheet.rows.items() if cells[self._value]]
-        self.blank = [
-            row
-            for row, cells in sheet.rows.items()
-            if not cells[self._value] and any(cells[column] for column in self._used)
-        ]
+        self._used = [*self._keys, *self._parameters.values(), *self._outcome, *limits]
+        for column, uses in Counter(self._used).items():
+            if uses > 1:
+                raise sheet.fault(sheet.header_row, column, "one column cannot serve two purposes")
+        self.rows, self.blank = [], []
+        for row, cells in sheet.rows.items():
+            if any(cells[column] for column in self._outcome):
+                self.rows.append(row)
+            elif any(cells[column] for column in self._used):
+                self.blank.append(row)
         self._numbers = Numbers(sheet, list(sheet.rows), self._used, layout.mark)
         self.values = np.full(len(self.rows), np.nan)
         self.constraints = np.full((len(self.rows), len(limits)), np.nan)
+        self._failed = [
+            any(is_failure(sheet.rows[row][column]) for column in (*self._outcome, *limits))
+            for row in self.rows
+        ]
         for index, row in enumerate(self.rows):
-            if not any(is_failure(sheet.rows[row][column]) for column in (self._value, *limits)):
-                self.values[index] = self._numbers.read(row, self._value, _VALUE_ADVICE)
+            if not self._failed[index]:
+                if valued:
+                    self.values[index] = self._numbers.read(row, self._outcome[0], _VALUE_ADVICE)
                 self.constraints[index] = [self._numbers.read(row, column) for column in limits]
+        self.residuals = np.zeros((len(self.rows), 0))
+        if not valued:
+            self.residuals = read_residuals(sheet, self._numbers, self.rows, self._outcome)
+            self.residuals[self._failed] = np.nan
+        elif found:
+            self._read_beside_values(found, layout.mark)
+
+    def _read_beside_values(self, found: dict[int, list[int]], mark: str | None) -> None:
+        """Take residuals that the values were made of, as in an export. Leave any others unread."""
+        with suppress(ValueError):
+            columns = in_order(self._sheet, found)
+            numbers = Numbers(self._sheet, self.rows, [*self._used, *columns], mark)
+            residuals = read_residuals(self._sheet, numbers, self.rows, columns)
+            if set(columns).isdisjoint(self._used) and are_behind(residuals, self.values):
+                self.residuals, self._used = residuals, [*self._used, *columns]
 
     @property
     def name(self) -> str:
@@ -77,7 +104,8 @@ class Results:
         if self.blank:
             remarks.append(left_out(self.blank, "row", "with no value"))
         rows = np.array(self.rows, np.intp)
-        return Earlier(x, self.values, self.constraints, rows, "row", tuple(remarks)).inside(space)
+        told = self.values, self.constraints, rows, "row", tuple(remarks), self.residuals
+        return Earlier(x, *told).inside(space)
 
     def ids(self, optimizer: Optimizer) -> list[int]:
         """Each row's id, having checked that the row shows that candidate's parameters."""
@@ -105,17 +133,18 @@ class Results:
         column = self._sheet.column(self._own("error"))
         cells = ("" if column is None else self._sheet.rows[row][column] for row in self.rows)
         return [
-            Note(error=printable(cell)) if cell and np.isnan(value) else None
-            for cell, value in zip(cells, self.values, strict=True)
+            Note(error=printable(cell)) if cell and failed else None
+            for cell, failed in zip(cells, self._failed, strict=True)
         ]
 
     def unread(self) -> list[str]:
         """A remark on the columns that were passed over, if any is not asktell's own."""
         own = {self._own(word) for word in ("id", "rank", "converged", "uncertainty", *RECORDS)}
+        used = set(self._used)
         headings = [
             f'"{heading}"'
             for column, heading in enumerate(self._sheet.header)
-            if heading and column not in self._used and heading not in own
+            if heading and column not in used and heading not in own
         ]
         return [f"columns not read: {', '.join(headings):.300}"] if headings else []
 
@@ -124,7 +153,7 @@ class Results:
         found: dict[int, int] = {}
         for column, heading in enumerate(sheet.header):
             match = _CONSTRAINT.fullmatch(folded(heading))
-            if not match or column in (*self._parameters.values(), self._value):
+            if not match or column in (*self._parameters.values(), *self._outcome):
                 continue
             if found.setdefault(int(match[1] or 1), column) != column:
                 raise sheet.fault(sheet.header_row, column, "this constraint has two columns")

@@ -36,14 +36,15 @@ class Table(NamedTuple):
         writer.writerows([_cell(entry, mark or ".") for entry in row] for row in self.rows)
 
 
-def candidates(names: Sequence[str], batch: Batch, constraints: int) -> Table:
+def candidates(names: Sequence[str], batch: Batch, constraints: int, residuals: int = 0) -> Table:
     """With empty columns for the results."""
     own = Headings(names)
+    blank = [*(own.residuals(residuals) or [own("value")]), *own.constraints(constraints)]
     entries = list(zip(batch.ids.tolist(), batch.x.tolist(), batch.params, strict=True))
     return Table(
         ({"id": id_, "x": x, "params": params} for id_, x, params in entries),
-        [own("id"), *names, own("value"), *own.constraints(constraints)],
-        ([id_, *params.values(), *[None] * (1 + constraints)] for id_, _, params in entries),
+        [own("id"), *names, *blank],
+        ([id_, *params.values(), *[None] * len(blank)] for id_, _, params in entries),
     )
 
 
@@ -61,7 +62,7 @@ def optima(names: Sequence[str], found: Sequence[Optimum]) -> Table:
 
 def history(optimizer: Optimizer) -> Table:
     past, space = optimizer.history, optimizer.space
-    own = Headings(space.names)
+    own, width = Headings(space.names), past.residual_count
     extras = list(dict.fromkeys(key for note in past.notes.values() for key in note.info or ()))
 
     def records() -> Iterator[Record]:
@@ -73,6 +74,7 @@ def history(optimizer: Optimizer) -> Table:
                 "params": space.params(past.x[row]),
                 "value": _finite(float(past.values[row])),
                 "constraints": _finite(past.constraints[row].tolist()),
+                **({"residuals": _finite(past.residuals[row].tolist())} if width else {}),
                 "feasible": bool(past.feasible[row]),
                 "added": bool(past.added[row]),
                 "error": note.error,
@@ -89,11 +91,12 @@ def history(optimizer: Optimizer) -> Table:
             *record["params"].values(),
             FAILED if record["value"] is None else record["value"],
             *record["constraints"],
+            *record.get("residuals", ()),
             *(record[word] for word in RECORDS),
             *map(record["info"].get, extras),
         ]
 
-    results = own("value"), *own.constraints(past.constraints.shape[1])
+    results = own("value"), *own.constraints(past.constraints.shape[1]), *own.residuals(width)
     rest = map(own, (*RECORDS, *(f"info.{key}" for key in extras)))
     return Table(records(), [own("id"), *space.names, *results, *rest], map(cells, records()))
 

@@ -12,7 +12,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 import asktell
 from asktell.core import suggest, whole
 from asktell.registry import look_up
-from asktell.study import Earlier, Space
+from asktell.study import Earlier, Loss, Space, loss_named
 from bridge.core.decoding import read_text, require_utf8
 from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec
@@ -47,6 +47,7 @@ class _File(_Table):
     seed: Annotated[_Count, Field(ge=0)] | None = None
     maximize: bool = False
     noisy: bool = False
+    loss: str = "squares"
     store: str | None = Field(default=None, min_length=1)
     start_from: str | None = Field(default=None, min_length=1)
     parameters: dict[str, Any] = Field(min_length=1)
@@ -69,6 +70,7 @@ class Study:
     options: dict[str, Any]
     simulator: SimulatorSpec | None
     start_from: Path | None = None
+    loss: Loss = "squares"
 
     @property
     def constraints(self) -> int:
@@ -87,7 +89,7 @@ class Study:
         try:
             if self.start_from and not optimizer.history.added.any():
                 earlier = earlier or self._earlier()
-                optimizer.add(earlier.x, earlier.values, earlier.constraints)
+                optimizer.add(**earlier.arguments())
                 for remark in earlier.remarks:
                     warnings.warn(f"{self.start_from}: {remark}", stacklevel=2)
         except BaseException:
@@ -98,7 +100,7 @@ class Study:
     def _earlier(self) -> Earlier:
         assert self.start_from
         earlier = read_earlier(self.start_from, Space(self.parameters), Layout())
-        require_constraints(self.start_from, earlier.values, earlier.constraints, self.constraints)
+        require_constraints(self.start_from, earlier, self.constraints)
         return earlier
 
     def _create(self) -> asktell.Optimizer:
@@ -109,6 +111,7 @@ class Study:
             seed=self.seed,
             maximize=self.maximize,
             noisy=self.noisy,
+            loss=self.loss,
             store=self.store,
             **self.options,
         )
@@ -188,6 +191,7 @@ def _study(file: _File, path: Path) -> Study:
         options=file.options,
         simulator=simulator,
         start_from=start_from,
+        loss=loss_named(file.loss, file.maximize),
     )
 
 

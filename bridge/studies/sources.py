@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 import asktell
 from asktell.study import Earlier, Space, from_study
@@ -34,11 +33,11 @@ def read_earlier(path: Path, space: Space, layout: Layout) -> Earlier:
     return earlier
 
 
-def require_constraints(
-    source: object, values: NDArray[np.float64], constraints: NDArray[np.float64], count: int
-) -> None:
+def require_constraints(source: object, told: Earlier | Results, count: int) -> None:
     """Refuse results that lack the study's `count` constraints, and so would pass as feasible."""
-    if count and constraints.shape[1] != count and not np.isnan(values).all():
+    constraints, residuals = told.constraints, told.residuals
+    failed = np.isnan(told.values).all() and (residuals is None or np.isnan(residuals).all())
+    if count and constraints.shape[1] != count and not failed:
         raise ValueError(
             f"{source}: has {constraints.shape[1]} constraints, and this study has {count}. "
             "In a CSV file they are headed constraint_1 and so on, or named with --constraint"

@@ -171,3 +171,37 @@ def test_run_ends_a_used_up_space_and_says_that_nothing_is_feasible(shell):
     assert "warning" not in err
     assert "no design is feasible" in out
     assert "breaks constraint 1 by 1." in out
+
+
+def test_residuals_are_told_asked_for_exported_and_imported(command):
+    command("ask lab.toml -n 3")
+    Path("a.csv").write_text("id;Residual 2;residual_1\n0;-0,5;1,5\n1;failed;\n2;;\n", "utf-16")
+    assert "Told 2 results, 1 of them failed, 1 left blank" in command("tell lab.toml a.csv").err
+    assert command("ask lab.toml --pending").out.startswith("id,a,c,residual_1,residual_2\n")
+    assert json.loads(command("export lab.toml --json").out)[0]["residuals"] == [1.5, -0.5]
+    command("export lab.toml -o all.csv")
+    Path("new.toml").write_text('loss = "largest"\n' + PARAMETERS)
+    assert "not read" not in command("import new.toml all.csv").err
+    history = asktell.load("new.study").history
+    assert np.array_equal(history.values, [1.5, np.nan], equal_nan=True)
+    assert history.residuals[0].tolist() == [1.5, -0.5]
+
+
+def test_a_solvers_own_residuals_do_not_replace_the_values_beside_them(command):
+    Path("a.csv").write_text("a,c,value,residual_1\n1,1e-8,0.3,1e-6\n")
+    assert 'columns not read: "residual_1"' in command("import lab.toml a.csv").err
+    assert asktell.load("lab.study").history.values.tolist() == [0.3]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a,c,residual_1,residual_3\n1,1e-8,1,2\n", "numbered from 1, with no gaps"),
+        ("a,c,residual_1,Residual 1\n1,1e-8,1,2\n", "this residual has two columns"),
+        ("a,c,residual_1,residual_2\n1,1e-8,1,\n", 'row 2, column D \\("residual_2"\\)'),
+    ],
+)
+def test_a_fault_among_residuals_is_named(command, text, message):
+    Path("a.csv").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        command("import lab.toml a.csv")
