@@ -12,7 +12,9 @@ from bridge.simulator.placeholders import Params
 PARAMETERS_FILE = "params.in"
 RESULTS_FILE = "results.out"
 OBJECTIVE = "obj_fn"  # Dakota's own label for a lone objective
+TERM = "least_sq_term_{}"  # and for calibration terms
 MAX_BYTES = 2**20
+TERM_BYTES = 100  # more for each calibration term
 # The results file has the last word, unless a shell reports a program that was missing or killed.
 HARMLESS_STATUSES = range(1, 126)
 
@@ -64,6 +66,7 @@ def read_responses(text: str, labels: Sequence[str], decimal_comma: bool) -> lis
     if text.lstrip()[:4].lower() == "fail":
         raise ValueError(f"the driver reported {text.strip()[:200]!r}")
     values: list[float] = []
+    known = set(labels)
     found: dict[int, str] = {}  # labels, by the place of their value
     depth = 0  # derivatives are in brackets, and some drivers write them unasked
     for word in _WORD.findall(text):
@@ -71,7 +74,7 @@ def read_responses(text: str, labels: Sequence[str], decimal_comma: bool) -> lis
             depth += 1 if word == "[" else -1
         elif depth:
             continue
-        elif word not in labels and (_NUMERIC.match(word) or NO_NUMBER.match(word)):
+        elif word not in known and (_NUMERIC.match(word) or NO_NUMBER.match(word)):
             values.append(parse_number(word, decimal_comma))
         elif values:
             found.setdefault(len(values) - 1, word)
@@ -80,9 +83,9 @@ def read_responses(text: str, labels: Sequence[str], decimal_comma: bool) -> lis
     if len(values) != len(labels):
         raise ValueError(
             f"the results file has {len(values)} value{'s' * (len(values) != 1)}, "
-            f'but "dakota" lists {len(labels)}: {", ".join(labels)}'
+            f'but "dakota" lists {len(labels)}: {", ".join(labels):.300}'
         )
-    if set(found.values()) == set(labels):
+    if set(found.values()) == known:
         by_label = {label: values[place] for place, label in found.items()}
         return [by_label[label] for label in labels]
     return values

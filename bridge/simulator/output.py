@@ -29,7 +29,7 @@ class Stream:
 
     def tail(self) -> str:
         """The last lines, safe to print."""
-        text = _CONTROL.sub("", _decode(self._held[-OVERLAP:])).strip()
+        text = _CONTROL.sub("", printed(self._held[-OVERLAP:])).strip()
         return text if len(text) <= TAIL else "..." + text[-TAIL:]
 
     def end(self) -> bytes:
@@ -77,13 +77,14 @@ class Result(Stream):
         super()._drop()
 
     def _search(self, data: bytearray) -> None:
-        text = _decode(data)
+        text = printed(data)
         found = _last_match(self._pattern, text) if self._pattern else last_number(text)
         if found is not None:
             self._found = found
 
 
-def _decode(data: bytearray) -> str:
+def printed(data: bytes | bytearray) -> str:
+    """The text, without colours and with one kind of line end."""
     text = data.decode(errors="replace").lstrip("\ufeff")
     return _COLOUR.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from asktell import Outcome
 from bridge.core.decoding import read_text
 from bridge.simulator import dakota
-from bridge.simulator.output import OVERLAP, STDOUT, Result, Stream
+from bridge.simulator.output import OVERLAP, STDOUT, Result, Stream, printed
 from bridge.simulator.spec import SimulatorSpec
 
-MAX_BYTES = 2**28  # of a results file
+MAX_BYTES = 2**28  # of a results file, or of standard output that holds a table
 MAX_TEXT = 200  # characters of an extra output that is no number
 _CLOCK_SLACK = 2.0  # seconds; some file systems keep times no finer
 
@@ -23,10 +23,11 @@ class Reading:
         self._folder = folder
         self._started = time.time()
         where = f'in "{spec.results_file}"' if spec.results_file else STDOUT
-        self._responses = [
-            Result(pattern, spec.decimal_comma, where)
-            for pattern in ([] if spec.dakota else [spec.output, *spec.constraints])
-        ]
+        self._where, self._table = where, bytearray()
+        self._value = (
+            None if spec.dakota or spec.fit else Result(spec.output, spec.decimal_comma, where)
+        )
+        self._limits = [Result(pattern, spec.decimal_comma, where) for pattern in spec.constraints]
         self._extras = {
             name: Result(pattern, spec.decimal_comma, where) for name, pattern in spec.info.items()
         }
@@ -40,30 +41,49 @@ class Reading:
     def outcome(self) -> Outcome:
         """What the program yielded, once it has ended. Call it only once."""
         try:
-            value, *constraints = self._numbers()
+            own, constraints = self._numbers()
         except ValueError as error:
             return Outcome(error=f"no result: {error}", info=self._info())
-        return Outcome(value, constraints=tuple(constraints) or None, info=self._info())
+        limits = tuple(constraints) or None
+        if self._spec.fit or self._spec.calibration_terms:
+            return Outcome(constraints=limits, info=self._info(), residuals=tuple(own))
+        return Outcome(own[0], constraints=limits, info=self._info())
 
     def _search(self, data: bytes) -> None:
-        for result in (*self._responses, *self._extras.values()):
-            result.feed(data)
+        if self._spec.fit and len(self._table) <= MAX_BYTES:
+            self._table += data
+        for result in (self._value, *self._limits, *self._extras.values()):
+            if result:
+                result.feed(data)
 
-    def _numbers(self) -> list[float]:
-        if name := self._spec.results_file:
+    def _numbers(self) -> tuple[list[float], list[float]]:
+        """The value or the residuals, and the constraints."""
+        spec = self._spec
+        if name := spec.results_file:
             text = self._read(name)
             data = text.encode(errors="surrogateescape")
             for start in range(0, len(data), OVERLAP):
                 self._search(data[start : start + OVERLAP])
-            if self._spec.dakota:
-                return dakota.read_responses(text, self._spec.dakota, self._spec.decimal_comma)
-        numbers = []
-        for place, result in enumerate(self._responses):
+            if spec.dakota:
+                responses = dakota.read_responses(text, spec.dakota, spec.decimal_comma)
+                count = spec.calibration_terms or 1
+                return responses[:count], responses[count:]
+        own, constraints = [self._value.value()] if self._value else self._residuals(), []
+        for place, result in enumerate(self._limits, 1):
             try:
-                numbers.append(result.value())
+                constraints.append(result.value())
             except ValueError as error:
-                raise ValueError(f"constraint {place}: {error}" if place else str(error)) from None
-        return numbers
+                raise ValueError(f"constraint {place}: {error}") from None
+        return own, constraints
+
+    def _residuals(self) -> list[float]:
+        assert self._spec.fit
+        if len(self._table) > MAX_BYTES:
+            raise ValueError(f"there is over {MAX_BYTES // 2**20} MiB {self._where}")
+        try:
+            return self._spec.fit.residuals(printed(self._table), self._spec.decimal_comma)
+        except ValueError as error:
+            raise ValueError(f"{self._where}, {error}") from None
 
     def _read(self, name: str) -> str:
         path = self._folder / name
@@ -75,7 +95,9 @@ class Reading:
                 raise ValueError(f'"{name}" is a link to a file older than this evaluation')
         except OSError as error:
             raise ValueError(f"{name}: cannot be read: {error.strerror}") from None
-        limit = dakota.MAX_BYTES if self._spec.dakota else MAX_BYTES
+        limit = MAX_BYTES
+        if self._spec.dakota:
+            limit = dakota.MAX_BYTES + dakota.TERM_BYTES * self._spec.calibration_terms
         try:
             return read_text(path, limit=limit, keep_bytes=True)
         except ValueError as error:

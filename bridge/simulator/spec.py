@@ -6,7 +6,9 @@ from pathlib import PurePath
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
-from bridge.simulator.dakota import OBJECTIVE, PARAMETERS_FILE, RESULTS_FILE
+from asktell.core import MOST_RESIDUALS
+from bridge.simulator.dakota import OBJECTIVE, PARAMETERS_FILE, RESULTS_FILE, TERM
+from bridge.simulator.fit import Fit
 
 _SHELL_OPERATOR = re.compile(r"\|\|?|&&?|;|<.*|[12&]?>.*")
 
@@ -19,7 +21,17 @@ class SimulatorSpec(BaseModel):
     command: str | list[str] = Field(description="never given to a shell; {name} is filled in")
     templates: list[str] = Field(default=[], description="copied, with {{name}} filled in")
     files: list[str] = Field(default=[], description="files and folders copied unchanged")
-    dakota: list[str] = Field(default=[], description="a Dakota driver's responses, by label")
+    fit: Fit | None = Field(default=None, description="from the study's [fit] table")
+    calibration_terms: int = Field(
+        default=0,
+        ge=0,
+        le=MOST_RESIDUALS,
+        strict=True,
+        description="how many of a Dakota driver's responses are residuals",
+    )
+    dakota: list[str] = Field(
+        default=[], validate_default=True, description="a Dakota driver's responses, by label"
+    )
     results: str | None = Field(default=None, description="a file to read, not standard output")
     output: str | None = Field(default=None, description="a pattern whose group is the value")
     constraints: list[str] = Field(default=[], description="a pattern for each constraint")
@@ -37,6 +49,10 @@ class SimulatorSpec(BaseModel):
     def results_file(self) -> str | None:
         """The file in the fresh folder that holds the result, or None for standard output."""
         return self.results or (RESULTS_FILE if self.dakota else None)
+
+    @property
+    def constraint_count(self) -> int:
+        return max(len(self.constraints), len(self.dakota) - (self.calibration_terms or 1))
 
     @field_validator("command", mode="before")
     @classmethod
@@ -57,9 +73,13 @@ class SimulatorSpec(BaseModel):
 
     @field_validator("dakota", mode="before")
     @classmethod
-    def _are_labels(cls, labels: object) -> object:
+    def _are_labels(cls, labels: object, earlier: ValidationInfo) -> object:
+        terms = earlier.data.get("calibration_terms", 0)
+        if labels and earlier.data.get("fit"):
+            raise ValueError("does not go with [fit]; a driver gives its own calibration_terms")
         if isinstance(labels, bool):
-            return [OBJECTIVE] if labels else []
+            usual = [TERM.format(number) for number in range(1, terms + 1)] or [OBJECTIVE]
+            labels = usual if labels else []
         if not isinstance(labels, list | tuple) or not all(
             isinstance(label, str) and label.split() == [label] for label in labels
         ):
@@ -68,6 +88,8 @@ class SimulatorSpec(BaseModel):
             )
         if len(set(labels)) < len(labels):
             raise ValueError(f"has a label twice: {labels!r}")
+        if len(labels) < terms:
+            raise ValueError(f"must be true, or have a label for each of {terms} calibration_terms")
         return labels
 
     @field_validator("results")
@@ -98,6 +120,8 @@ class SimulatorSpec(BaseModel):
                 "is not for a Dakota driver; list its responses, the objective first, "
                 'as in dakota = ["mass", "stress"]'
             )
+        if patterns and earlier.field_name == "output" and earlier.data.get("fit"):
+            raise ValueError("does not go with [fit], which makes the value of a table")
         for pattern in [patterns] if isinstance(patterns, str) else patterns or ():
             _check_pattern(pattern)
         return patterns
@@ -112,7 +136,7 @@ class SimulatorSpec(BaseModel):
     @field_validator("constraints", "info")
     @classmethod
     def _leave_no_doubt(cls, patterns: object, earlier: ValidationInfo) -> object:
-        if patterns and not (earlier.data.get("output") or earlier.data.get("dakota")):
+        if patterns and not any(map(earlier.data.get, ("output", "dakota", "fit"))):
             raise ValueError('needs "output" too, since the last number may not be the value')
         return patterns
 

@@ -16,6 +16,7 @@ from asktell.study import Earlier, Loss, Space, loss_named
 from bridge.core.decoding import read_text, require_utf8
 from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec
+from bridge.studies.measured import FitTable, read_fit
 from bridge.studies.sources import read_earlier, require_constraints
 
 MAX_BYTES = 2**20
@@ -53,6 +54,7 @@ class _File(_Table):
     parameters: dict[str, Any] = Field(min_length=1)
     options: dict[str, Any] = {}
     simulator: dict[str, Any] | None = None
+    fit: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -75,8 +77,7 @@ class Study:
     @property
     def constraints(self) -> int:
         """How many constraints the simulator reports."""
-        spec = self.simulator
-        return max(len(spec.constraints), len(spec.dakota) - 1) if spec else 0
+        return self.simulator.constraint_count if self.simulator else 0
 
     def open(self) -> asktell.Optimizer:
         """The optimiser with its store, which is created or resumed.
@@ -121,8 +122,8 @@ def read_study(path: str | Path, runnable: bool = True) -> Study:
     """The study that `path` defines, or a StudyError.
 
     A server needs no simulator installed, so programs and templates are left to `Simulator.check`.
-    If it need not be `runnable`, its algorithm and options are passed over, so that results can be
-    read whichever release they were meant for.
+    If it need not be `runnable`, its algorithm, options and measured data are passed over, so that
+    results can be read without those, whichever release they were meant for.
     """
     path = Path(path)
     try:
@@ -133,7 +134,8 @@ def read_study(path: str | Path, runnable: bool = True) -> Study:
     try:
         table = _parse(text)
         if not runnable:
-            table = {key: table[key] for key in table if key not in ("algorithm", "options")}
+            unread = ["algorithm", "options", *["fit", "simulator"] * ("fit" in table)]
+            table = {key: table[key] for key in table if key not in unread}
         return _study(_validate(_File, table), path)
     except ValueError as error:
         raise StudyError(f"{path}: {error}") from None
@@ -172,9 +174,7 @@ def _study(file: _File, path: Path) -> Study:
         if key not in algorithm.Options.model_fields and (advice := _misplaced(key)):
             raise ValueError(f'[options] unknown key "{key}"{advice}')
     algorithm.check_options(file.options)
-    simulator = None
-    if file.simulator is not None:
-        simulator = _validate(SimulatorSpec, file.simulator, "[simulator] ")
+    simulator = _simulator(file, path.parent)
     store = path.parent / (file.store or f"{path.stem}.study")
     start_from = path.parent / file.start_from if file.start_from else None
     if start_from and start_from.resolve() == store.resolve():
@@ -193,6 +193,26 @@ def _study(file: _File, path: Path) -> Study:
         start_from=start_from,
         loss=loss_named(file.loss, file.maximize),
     )
+
+
+def _simulator(file: _File, base: Path) -> SimulatorSpec | None:
+    if file.simulator is None:
+        if file.fit is not None:
+            raise ValueError("[fit] needs a [simulator], whose table it compares with the data")
+        return None
+    if "fit" in file.simulator:
+        raise ValueError('[simulator] unknown key "fit"; [fit] is a table of its own')
+    fit = None
+    if file.fit is not None:
+        table = _validate(FitTable, file.fit, "[fit] ")
+        try:
+            fit = read_fit(table, base)
+        except ValueError as error:
+            raise ValueError(f"[fit] {error}") from None
+    spec = _validate(SimulatorSpec, {**file.simulator, "fit": fit}, "[simulator] ")
+    if file.maximize and (spec.fit or spec.calibration_terms):
+        raise ValueError("a fit's loss is minimised, so maximize must be false")
+    return spec
 
 
 def _parameter(name: str, entry: object) -> asktell.Real | asktell.Integer:
@@ -243,4 +263,6 @@ def _misplaced(key: str) -> str:
     """In TOML a key belongs to the table above it, which is easy to overlook."""
     if key in _File.model_fields:
         return "; it belongs at the top of the file, before any [table]"
-    return "; it belongs under [simulator]" if key in SimulatorSpec.model_fields else ""
+    if key in SimulatorSpec.model_fields:
+        return "; it belongs under [simulator]"
+    return "; it belongs under [fit]" if key in ("data", "sigma", "columns") else ""
