@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from asktell.basins.thinning import Candidates
+from asktell.core.losses import Loss
 from asktell.core.results import Batch, History, Note, Optimum
 from asktell.core.space import Space, SpaceLike
 from asktell.display import printing
@@ -26,7 +27,7 @@ from asktell.study import inputs
 from asktell.study.earlier import from_study
 from asktell.study.ledger import Key, point_keys
 from asktell.study.listing import Estimates, as_told
-from asktell.study.residuals import Loss, loss_named
+from asktell.study.residuals import loss_named
 
 Values = ArrayLike | Sequence[float | None] | EllipsisType | None
 Rows = ArrayLike | Sequence[ArrayLike | None] | None

@@ -8,11 +8,11 @@ as those of a converging search do. Equations are from Rasmussen and Williams (2
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from asktell.core.arrays import Floats
+from asktell.models.newton import Solver, descend
 
 DEGREE = 4
 REMAINDER = 0.1
@@ -28,11 +28,6 @@ SCALING_PRECISION = 0.05
 JITTER = 1e-12
 NEWTON_STEPS = 4
 BACKTRACKING = 1.0, 0.5, 0.1
-ENOUGH = 1e-3
-"""Newton's method ends at a step that adds less than this share to the reduction."""
-
-Solver = Callable[[Floats, Floats, Floats, Floats], tuple[Floats, Floats]]
-"""A quadratic's best allowed step, also as a point, from its gradient, Hessian and eigensystem."""
 
 _WEIGHTS = np.array([0.0, 0.0, *(1 / math.factorial(k - 1) for k in range(2, DEGREE + 1))])
 _KERNEL = np.array(
@@ -126,20 +121,8 @@ class Polynomial:
 
     def minimise(self, origin: Floats, solver: Solver) -> tuple[Floats, Floats, float]:
         """The lowest step that Newton's method finds, as a point too, and its reduction."""
-        step, target = np.zeros(len(origin)), origin
-        rise, gradient, hessian = self.at(step)
-        for _ in range(NEWTON_STEPS):
-            aim, goal = solver(gradient - hessian @ step, hessian, *np.linalg.eigh(hessian))
-            for share in BACKTRACKING:
-                if (there := self.at(step + share * (aim - step)))[0] < rise:
-                    break
-            else:
-                break
-            gain, step = rise - there[0], step + share * (aim - step)
-            target = goal if share == 1 else target + share * (goal - target)
-            rise, gradient, hessian = there
-            if gain < ENOUGH * -rise:
-                break
+        start = np.zeros(len(origin)), origin
+        step, target, rise = descend(self.at, solver, *start, NEWTON_STEPS, BACKTRACKING)
         return step, target, -rise
 
 

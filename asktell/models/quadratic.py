@@ -26,6 +26,29 @@ def fit(steps: Floats, lengths: Floats, rises: Floats, hessian: Floats) -> tuple
         steps: (k, D) offsets from the centre, with their non-zero `lengths` (k,).
         rises: (k,) costs less the centre's.
     """
+    count = len(steps)
+    system, units, typical = _system(steps, lengths)
+    residuals = np.zeros(len(system))
+    residuals[:count] = rises / lengths**2 - 0.5 * np.einsum("ij,ij->i", units @ hessian, units)
+    solution = np.linalg.solve(system, residuals)
+    return solution[count:] * typical, hessian + 2 * (units.T * solution[:count]) @ units
+
+
+def fit_many(steps: Floats, lengths: Floats, rises: Floats) -> tuple[Floats, Floats]:
+    """As `fit` from a Hessian of 0, for each column of `rises` (k, r).
+
+    It gives the gradients (D, r), and the weights (k, r) of the terms (u.z)^2, where u is each
+    step's direction.
+    """
+    count = len(steps)
+    system, _, typical = _system(steps, lengths)
+    padded = np.vstack([rises / lengths[:, None] ** 2, np.zeros((steps.shape[1], rises.shape[1]))])
+    solution = np.asarray(np.linalg.solve(system, padded), float)
+    return solution[count:] * typical, solution[:count]
+
+
+def _system(steps: Floats, lengths: Floats) -> tuple[Floats, Floats, float]:
+    """A fit's matrix, the steps' directions, and their typical length."""
     count, dimension = steps.shape
     units = steps / lengths[:, None]
     typical = math.exp(np.log(lengths).sum() / count)
@@ -38,10 +61,7 @@ def fit(steps: Floats, lengths: Floats, rises: Floats, hessian: Floats) -> tuple
     diagonal = system.ravel()[:: count + dimension + 1]
     diagonal[:count] += (REMAINDER * reach**2) ** 2 + RIDGE / reach**4
     diagonal[count:] = -RIDGE
-    residuals = np.zeros(count + dimension)
-    residuals[:count] = rises / lengths**2 - 0.5 * np.einsum("ij,ij->i", units @ hessian, units)
-    solution = np.linalg.solve(system, residuals)
-    return solution[count:] * typical, hessian + 2 * (units.T * solution[:count]) @ units
+    return system, units, typical
 
 
 def minimise_in_ball(gradient: Floats, curvatures: Floats, vectors: Floats) -> Floats:

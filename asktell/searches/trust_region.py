@@ -6,6 +6,7 @@ model's minimum has moved away from those that are awaited.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import field
 
 import numpy as np
@@ -14,6 +15,7 @@ from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
 from asktell.core.costs import LARGEST, feasible
 from asktell.core.record import record
 from asktell.models import polynomial, quadratic
+from asktell.models.residuals import ResidualModel
 from asktell.operators.bounds import centred
 from asktell.searches import poisedness
 from asktell.searches.poisedness import POISED
@@ -42,8 +44,13 @@ MOST_POINTS = 100
 """A fit's cost grows with the cube of its points. Two a dimension may come on top."""
 OUTLIER = 1e3
 """A result is left out if it rises this many times more steeply than any of the nearest."""
+TINY = 1e-6
+"""A Gauss-Newton step this short, in the unit cube, waits for a poised model."""
 FIRST_LENGTH = 4.0
 """The polynomial model's first length scale, in radii."""
+
+Modeller = Callable[[Points, Floats, Floats], ResidualModel | None]
+"""A model of the residuals, from the points around the centre, the steps to them, and lengths."""
 
 
 @record("trust_region.Step")
@@ -93,6 +100,8 @@ class TrustRegion:
     """How far the latest step's cost was from the model's prediction."""
     poised: bool = False
     widest: float = MAX_RADIUS
+    gauss_newton: bool = False
+    """Whether its last model was of residuals, which needs no points but its own steps."""
 
     @staticmethod
     def start(
@@ -125,7 +134,7 @@ class TrustRegion:
     @property
     def block(self) -> int:
         """How many points should go with each step, itself included, to keep the model poised."""
-        return max(round(BLOCK * len(self.point)), 1)
+        return 1 if self.gauss_newton else max(round(BLOCK * len(self.point)), 1)
 
     def ask(self, rng: np.random.Generator, count: int) -> Points:
         """The next step, unless one like it is out, and then points that improve the geometry."""
@@ -142,7 +151,7 @@ class TrustRegion:
         """How many more directions need a point before the model is poised."""
         return int(np.count_nonzero(self._coverage(self.point, 1.0)[0] < POISED))
 
-    def tell(self, points: Points, costs: Costs) -> None:
+    def tell(self, points: Points, costs: Costs, modeller: Modeller | None = None) -> None:
         self.awaited = self.awaited[~(self.awaited[:, None] == points).all(axis=2).any(axis=1)]
         judged, waiting = None, []
         for step in self.steps:
@@ -161,9 +170,9 @@ class TrustRegion:
         if (usable := costs < self.cost).any():
             best = int(np.where(usable, costs, np.inf).argmin())
             self.point, self.cost = points[best].copy(), float(costs[best])
-        elif self.steps and not (judged or self.length_scale):
+        elif self.steps and not (judged or self.length_scale or modeller):
             return  # with the quick model, speed counts: the fit can wait for the step
-        self.plan(failed, stepped=judged is not None, news=len(costs))
+        self.plan(failed, stepped=judged is not None, news=len(costs), modeller=modeller)
 
     def remember(self, points: Points, costs: Costs) -> None:
         """Keep results for the next fit. The centre moves only to those that it is told."""
@@ -171,7 +180,13 @@ class TrustRegion:
         self.points = np.concatenate([self.points, points[usable]])
         self.costs = np.concatenate([self.costs, costs[usable]])
 
-    def plan(self, failed: bool = False, stepped: bool = True, news: int = 0) -> None:
+    def plan(
+        self,
+        failed: bool = False,
+        stepped: bool = True,
+        news: int = 0,
+        modeller: Modeller | None = None,
+    ) -> None:
         """Fit the model again, and choose between a step and better geometry."""
         n = len(self.point)
         self.trial, self.promise = self.trial[:0], math.inf
@@ -181,14 +196,19 @@ class TrustRegion:
             return
         self.poised = bool(np.linalg.eigvalsh(poisedness.scatter(steps, lengths))[0] >= POISED)
         self.relief = float((np.abs(rises) / np.maximum(lengths, 1.0) ** 2).max())
-        step, target, self.predicted, system = self._minimise(steps, lengths, rises)
+        step, target, self.predicted, system = self._minimise(steps, lengths, rises, modeller)
         self.length = math.sqrt(step @ step)
         short = self.length < SHORT or self.predicted <= 0
         if self.poised:  # a step that the region cuts short might go on across the cube
             inside = self.length < 1 - SHORT
             doubt = min(self.error, self.relief) / OUTLIER  # an untested model may be wrong
             self.promise = max(self.predicted / (1.0 if inside else self.radius), doubt)
-        if self.predicted > 0 and (self.poised or not (stepped and (failed or short))):
+        if self.gauss_newton:  # no loss is below 0, and short steps are how it converges
+            self.promise = min(self.promise, self.cost)
+            doubtful = failed or self.length * self.radius < TINY
+        else:
+            doubtful = failed or short
+        if self.predicted > 0 and (self.poised or not (stepped and doubtful)):
             self.trial = self._snapped(target[None])
         rate = SHAPING[self.length_scale > 0] * min(news / self.block, 1.0) / n
         self._reshape(*system, rate, MOST_STRETCH)
@@ -240,9 +260,17 @@ class TrustRegion:
         return steps[rows], lengths[rows], rises
 
     def _minimise(
-        self, steps: Floats, lengths: Floats, rises: Floats
+        self, steps: Floats, lengths: Floats, rises: Floats, modeller: Modeller | None
     ) -> tuple[Floats, Floats, float, tuple[Floats, Floats]]:
         """The best step in z and as a point, its reduction, and the Hessian's eigensystem."""
+        if modeller:
+            places, spans = self._offsets(self.points, self.point)
+            apart = spans > 1 / MAX_ASPECT
+            fitted = modeller(self.points[apart], places[apart], spans[apart])
+            self.gauss_newton = fitted is not None
+            if fitted:
+                self.hessian = fitted.hessian
+                return *fitted.minimise(self.point, self._step), np.linalg.eigh(self.hessian)
         scale = self.length_scale / self.radius
         model = polynomial.fit(steps, rises, self.hessian, scale, self.axes) if scale else None
         if not model:

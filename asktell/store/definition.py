@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from asktell.core.losses import Loss
 from asktell.core.space import Parameter
 from asktell.store.errors import StoreError
 from asktell.study.algorithm import Algorithm
-from asktell.study.residuals import Loss
 
 
 @dataclass(frozen=True)

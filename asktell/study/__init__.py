@@ -3,10 +3,11 @@
 The names here are all that the bridge may use of it. They are not public.
 """
 
+from asktell.core.losses import LOSSES, Loss
 from asktell.core.space import Space
 from asktell.study.earlier import Earlier, assumed, from_study, left_out, outcome_arguments
 from asktell.study.inputs import distance, whole_number
-from asktell.study.residuals import LOSSES, Loss, loss_named, told_values
+from asktell.study.residuals import loss_named, told_values
 from asktell.study.told import told_ids, told_notes, told_numbers
 from asktell.study.watchdog import Watchdog
 

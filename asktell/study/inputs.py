@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asktell.core.arrays import Floats, Indices
+from asktell.core.losses import Loss
 from asktell.core.numbers import whole
 from asktell.core.outcome import succeeded
 from asktell.core.results import Note
 from asktell.study.ledger import Ledger, point_keys
 from asktell.study.points import given_points
-from asktell.study.residuals import NOT_MAXIMISED, Loss, told_values
+from asktell.study.residuals import NOT_MAXIMISED, told_values
 from asktell.study.saved import Results
 from asktell.study.told import as_stored, told_ids, told_notes, told_numbers
 

@@ -1,23 +1,17 @@
 """Told residuals, and the loss that makes one value of them."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from asktell.core.arrays import Floats
+from asktell.core.losses import LOSSES, Loss
 from asktell.core.numbers import builtin
 from asktell.core.outcome import check_residual_count
 from asktell.core.spelling import suggest
 from asktell.study.told import float_array, listed, told_numbers
 
-Loss = Literal["squares", "absolute", "largest"]
-
-LOSSES: dict[Loss, Callable[[Floats], Any]] = {
-    "squares": lambda residuals: np.square(residuals).sum(),
-    "absolute": lambda residuals: np.abs(residuals).sum(),
-    "largest": lambda residuals: np.abs(residuals).max(),
-}
 NOT_MAXIMISED = "the loss of residuals is minimised, so maximize must be false"
 
 

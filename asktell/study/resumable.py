@@ -9,11 +9,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from asktell.core.arrays import Floats
+from asktell.core.losses import Loss
 from asktell.core.space import Space
 from asktell.study import replay
 from asktell.study.algorithm import Algorithm
 from asktell.study.ledger import Ledger
-from asktell.study.residuals import Loss
 from asktell.study.saved import Call, Checkpoint, Results, SetAside, Tables
 from asktell.study.scheduler import Schedule, Scheduler
 from asktell.study.view import StudyView

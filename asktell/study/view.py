@@ -51,6 +51,11 @@ class Evaluations:
         """(k, m) met at or below 0; NaN where the evaluation failed."""
         return self._ledger.constraints[self.ids]
 
+    @property
+    def residuals(self) -> list[Floats | None]:
+        """Each result's row, which must not be changed; None where it has none."""
+        return list(map(self._ledger.residuals.get, self.ids.tolist()))
+
 
 class StudyView:
     """A study's results in the order of arrival, its pending points and its axes. Read-only."""
@@ -86,6 +91,11 @@ class StudyView:
     @property
     def constrained(self) -> bool:
         return bool(self._ledger.constraints.shape[1])
+
+    @property
+    def fitted(self) -> bool:
+        """Whether any result has residuals."""
+        return bool(self._ledger.residuals)
 
     @property
     def kinds(self) -> list[AxisKind]:

@@ -128,10 +128,11 @@ class Atlas(Optimizer):
         state, study = self._state, self._study
         soon = len(study) + settings.SURROGATE_ROUNDS * state.jobs.workers
         surrogates = self.options.surrogates and soon < settings.SURROGATE_RESULTS
+        fitted = study.fitted and "residuals" not in self.without
         return Context(
             *(self._rng, state.archive, state.design, state.adaptation, study, self._cell),
             *(math.ceil(state.jobs.workers), self._budget_left, self.noisy, surrogates),
-            *(state.jobs.settling, self.without),
+            *(state.jobs.settling, self.without, self.loss if fitted else None),
         )
 
     def _next_block(self, context: Context) -> Proposal | None:

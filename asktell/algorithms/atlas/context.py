@@ -11,6 +11,7 @@ from asktell.algorithms.atlas.archive import Archive, Basin
 from asktell.algorithms.atlas.design import Design
 from asktell.core.arrays import Costs, Floats, Points
 from asktell.core.costs import FAILED, LARGEST
+from asktell.core.losses import Loss
 from asktell.core.record import record
 from asktell.study.view import StudyView
 
@@ -68,6 +69,8 @@ class Context:
     """Where the searches stand that have narrowed down on a basin but not yet finished."""
     without: frozenset[str]
     """The parts that an ablation has turned off."""
+    loss: Loss | None
+    """What makes the costs of residuals, if results have any."""
 
     @property
     def evaluations(self) -> int:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import field
+from functools import partial
 
 import numpy as np
 
@@ -12,14 +13,15 @@ from asktell.algorithms.atlas.task import Driven, Ending
 from asktell.core.arrays import Costs, Floats, Mask, Points
 from asktell.core.costs import LARGEST
 from asktell.core.record import record
+from asktell.models.residuals import ResidualModel
 from asktell.operators.bounds import centred
 from asktell.searches.constrained_region import ConstrainedRegion
-from asktell.searches.trust_region import TrustRegion
+from asktell.searches.trust_region import Modeller, TrustRegion
 
 
 @record("atlas.ModelSearch")
 class ModelSearch(Driven):
-    """Dozens of evaluations for a basin that a polynomial describes.
+    """Dozens of evaluations for a basin that a polynomial describes, and fewer given residuals.
 
     An integer axis is held where it is once the region is narrower than its step.
     """
@@ -58,7 +60,9 @@ class ModelSearch(Driven):
             *(anchor[free], cost, radius),
             None if curvature is None else curvature[np.ix_(free, free)],
             cell=context.cell[free],
-            high_order=context.surrogates and "polynomial" not in context.without,
+            high_order=context.surrogates
+            and not context.loss
+            and "polynomial" not in context.without,
         )
         if context.study.constrained:
             outputs = context.outputs(point[None])[0]
@@ -70,7 +74,7 @@ class ModelSearch(Driven):
             points, costs = points[costs >= cost], costs[costs >= cost]
         search._remember(points, costs, context)
         if context.surrogates and not region.lacking():
-            region.plan()
+            region.plan(modeller=search._modeller(context))
         return search
 
     @property
@@ -110,7 +114,7 @@ class ModelSearch(Driven):
         self.seen = context.evaluations
         if isinstance(region, ConstrainedRegion):
             region.observe(points[:, self.free], context.outputs(points))
-        region.tell(points[:, self.free], costs)
+        region.tell(points[:, self.free], costs, self._modeller(context))
         if (held := region.cell > 2 * region.radius * np.abs(region.axes).max(axis=1)).any():
             return self._hold(held, context)
         return self._ending(context, thorough)
@@ -177,6 +181,22 @@ class ModelSearch(Driven):
         if isinstance(self.region, ConstrainedRegion):
             self.region.observe(places, context.outputs(points[own]))
         self.region.remember(places, costs[own])
+
+    def _modeller(self, context: Context) -> Modeller | None:
+        return partial(self._model, context) if context.loss else None
+
+    def _model(
+        self, context: Context, points: Points, steps: Floats, lengths: Floats
+    ) -> ResidualModel | None:
+        """None unless the centre and most of the `points` have residuals."""
+        known = context.study.at(np.vstack([self.point, self._placed(points)]))
+        pairs = zip(known.rows.tolist(), known.residuals, strict=True)
+        rows = {place - 1: row for place, row in pairs if row is not None}
+        if not context.loss or (base := rows.pop(-1, None)) is None or len(rows) <= len(points) / 2:
+            return None
+        used, changes = list(rows), np.array(list(rows.values())) - base
+        scale = context.archive.depth(self.cost) or self.cost or 1.0
+        return ResidualModel(steps[used], lengths[used], base, changes, context.loss, scale)
 
     def _in_subspace(self, points: Points, context: Context) -> Mask | slice:
         if self.free.all():

@@ -126,8 +126,8 @@ def test_another_study_takes_them_with_its_own_loss():
     assert np.array_equal(second.history.residuals[0], ROWS[1])
 
 
-@pytest.mark.parametrize("name", sorted(asktell.ALGORITHMS))
-def test_every_algorithm_searches_on_their_loss(name):
+@pytest.mark.parametrize("name", sorted(set(asktell.ALGORITHMS) - {"atlas"}))
+def test_every_other_algorithm_searches_on_their_loss(name):
     plain, fitted = (asktell.create(name, BOX, budget=150, seed=1) for _ in range(2))
     run(plain, lambda x: (misfit(x) ** 2).sum(axis=1), n=1)
     assert np.array_equal(fit(fitted, 150).history.x, plain.history.x)
