@@ -1,5 +1,6 @@
 """Every code block in the manual works, each page's in order."""
 
+import csv
 import os
 import re
 import shlex
@@ -58,6 +59,8 @@ def running(language, script):
 def run(language, path):
     if language == "toml":
         read_study(path).open().close()
+    elif language == "csv":
+        assert len({len(row) for row in csv.reader(path.read_text().splitlines())}) == 1
     elif language == "sql":
         (study,) = path.parent.glob("*.study")
         with closing(sqlite3.connect(study)) as database:
