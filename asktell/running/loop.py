@@ -108,8 +108,9 @@ class _Teller:
         value, error, info = outcome.value, outcome.error, outcome.info
         constraints = None if outcome.constraints is None else [list(outcome.constraints)]
         notes = None if error is None and info is None else [Note(error, info)]
-        residuals = None if outcome.residuals is None else [list(outcome.residuals)]
-        self._optimizer.tell(id_, [value], constraints, residuals=residuals, notes=notes)
+        # Only if there are any: a subclass's own `tell` need not take them.
+        residuals = {} if outcome.residuals is None else {"residuals": [list(outcome.residuals)]}
+        self._optimizer.tell(id_, [value], constraints, notes=notes, **residuals)
         # A bare None or NaN is how a working function marks a bad region, so it does not count.
         if error is not None or why_failed(value, outcome.constraints, outcome.residuals) is None:
             self._watchdog.record(error)

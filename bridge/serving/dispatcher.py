@@ -206,8 +206,9 @@ class Dispatcher:
                 [result.id for result in results],
                 [result.value for result in results],
                 limits if any(limits) else None,
-                residuals=residuals if any(residuals) else None,
                 notes=notes,
+                # Only if there are any: a subclass's own `tell` need not take them.
+                **({"residuals": residuals} if any(residuals) else {}),
             )
         except asktell.StoreError:
             raise

@@ -18,6 +18,16 @@ def test_a_client_tells_them_as_to_a_local_study():
     assert local.history.notes[2].error == "residual 1 was nan"
 
 
+def test_a_subclass_whose_tell_takes_no_residuals_is_still_served(tmp_path):
+    class Own(asktell.Atlas):
+        def tell(self, ids, values, constraints=None, *, notes=None):
+            super().tell(ids, values, constraints, notes=notes)
+
+    with serving(local := Own([(0, 1)], budget=2, seed=1)) as server:
+        bridge.work(server.endpoint, lambda x: x[0], spool=tmp_path)
+    assert (local.evaluations, local.failures) == (2, 0)
+
+
 def test_a_worker_sends_the_most_that_a_result_can_have(tmp_path):
     local, curve = atlas(budget=2), np.random.default_rng(1).random(100_000)
     with serving(local) as server:
