@@ -25,7 +25,7 @@ def listing(unseen: Candidates, context: Context) -> Candidates:
         listed.costs <= context.design.penalty
     )
     listed = listed.take(sound & ~_ruggedness(archive))
-    early = context.evaluations <= settings.SURROGATE_RESULTS and not context.adaptation.valleys
+    early = context.evaluations <= settings.SURROGATE_RESULTS and not context.adaptation.extended
     if early and (running := [s for s in context.running() if s.cost <= highest]):
         points, costs = np.array([s.point for s in running]), np.array([s.cost for s in running])
         listed = _with_arrivals(listed, Candidates.of(points, costs), context)
@@ -60,14 +60,11 @@ def _ruggedness(archive: Archive) -> Mask:
 
 def _with_arrivals(listed: Candidates, running: Candidates, context: Context) -> Candidates:
     """Add where running searches stand, if history shows that to be a basin of its own."""
-    archive = context.archive
-    # History has false hills in noise, and says nothing of a long floor; the models do better.
-    if archive.noise or context.adaptation.extended:
+    if context.archive.noise:  # history is full of false hills, but the models are not
         for row in np.argsort(running.costs, kind="stable"):
             point, cost = running.points[row], running.costs[row]
-            rises = [basin.predicted_rise(point) for basin in archive.basins]
-            level = (cost - archive.best) / settings.EXPLAINED + settings.SIGNAL * archive.noise
-            level += settings.SLIGHT * archive.depth(cost)
+            rises = [basin.predicted_rise(point) for basin in context.archive.basins]
+            level = cost - context.archive.best + settings.SIGNAL * context.archive.noise
             apart = distances(listed.points, point).min(initial=np.inf) > settings.FUNNEL
             if apart and not any(rise < level for rise in rises):
                 listed = Candidates.join(listed, running.take(np.array([row])))

@@ -23,9 +23,10 @@ def flat_directions(basin: Basin, archive: Archive, share: float) -> Floats:
     """(D, k) the directions in which a stride climbs by under `share` of the depth."""
     if basin.curvature is None:
         return np.eye(len(basin.point))[:, : len(basin.point) * is_elongated(basin)]
-    sizes, vectors = np.linalg.eigh(basin.curvature)
+    curvatures, vectors = np.linalg.eigh(basin.curvature)
+    sizes = np.abs(curvatures)  # in a corner of the box, a steep basin may curve downwards
     gentle = 2 * share * archive.depth(basin.cost) / settings.STRIDE**2
-    return np.asarray(vectors[:, sizes <= min(settings.FLAT * sizes[-1], gentle)])
+    return np.asarray(vectors[:, sizes <= min(settings.FLAT * sizes.max(), gentle)])
 
 
 def valley_test(
