@@ -178,6 +178,7 @@ class Dispatcher:
         self._check_known(request.ids)
         renewed = []
         for id_ in request.ids:
+            self._leases.revive(id_, worker)
             holder = self._leases.holder(id_)
             if id_ in self._leases and _may_act(request, holder):
                 self._leases.grant([id_], holder or worker, now)

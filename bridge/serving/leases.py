@@ -26,6 +26,7 @@ class Leases:
         self._queued: dict[int, None] = {}  # an ordered set
         self._given_up: set[int] = set()
         self._tries: Counter[int] = Counter()
+        self._silent: dict[int, set[str]] = {}  # whose leases ran out, and who may yet return
         self._lapsed: dict[int, Lease] = {}  # the first lease on each id to run out
         self._longest_silence = 0.0  # of a worker that was taken for dead and then told a result
         self._first_deadline = math.inf  # never later than the true one; saves a scan
@@ -57,6 +58,8 @@ class Leases:
         for id_ in ids:
             self._queued.pop(id_, None)
             self._given_up.discard(id_)
+            if worker is not None and id_ in self._silent:
+                self._silent[id_].discard(worker)  # it starts afresh, so its last try did end
             # Workers that are only slow, and never renew, must not get a good point failed.
             patience = 2 * self._longest_silence if self._tries[id_] >= MAX_TRIES - 1 else 0.0
             self._leased[id_] = Lease(worker, now, now + max(self.duration, patience))
@@ -79,12 +82,19 @@ class Leases:
         if (lease := self._lapsed.get(id_)) and lease.worker == worker:
             self._longest_silence = max(self._longest_silence, now - lease.since)
 
+    def revive(self, id_: int, worker: str) -> None:
+        """Give back the try of a worker that is still evaluating, as after a suspension."""
+        if worker in self._silent.get(id_, ()):
+            self._silent[id_].remove(worker)
+            self._tries[id_] -= 1
+
     def settle(self, id_: int) -> None:
         """Forget an id that has its result."""
         self._leased.pop(id_, None)
         self._queued.pop(id_, None)
         self._given_up.discard(id_)
         self._tries.pop(id_, None)
+        self._silent.pop(id_, None)
         self._lapsed.pop(id_, None)
 
     def expire(self, now: float) -> None:
@@ -92,7 +102,10 @@ class Leases:
             return
         overdue = [id_ for id_, lease in self._leased.items() if lease.deadline <= now]
         for id_ in overdue:
-            self._lapsed.setdefault(id_, self._leased[id_])
+            lease = self._leased[id_]
+            self._lapsed.setdefault(id_, lease)
+            if lease.worker is not None:
+                self._silent.setdefault(id_, set()).add(lease.worker)
         self.revoke(overdue, lost=True)
         deadlines = (lease.deadline for lease in self._leased.values())
         self._first_deadline = min(deadlines, default=math.inf)
