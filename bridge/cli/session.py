@@ -17,12 +17,12 @@ from bridge.cli.pool import Pool
 from bridge.cli.results import last_error
 from bridge.cli.tables import print_optima
 from bridge.cli.text import say, share
+from bridge.core.exits import SIGNAL_STATUS
 from bridge.core.signals import handling
 from bridge.serving.dispatcher import Progress
 from bridge.serving.server import Server, StudyAborted
 
 OPEN_FILES = 8192  # a worker takes up to three, and the usual limit is 1024
-SIGNAL_STATUS = 128  # plus the signal's number, as shells report it
 
 
 def conduct(optimizer: Optimizer, server: Server, pool: Pool | None = None) -> int | None:

@@ -8,6 +8,7 @@ from typing import Self
 import zmq
 
 from bridge.clients import dialling
+from bridge.core.stopwatch import Stopwatch
 from bridge.core.untrusted import printable
 from bridge.protocol import endpoints, wire
 from bridge.protocol.keys import Credentials
@@ -16,7 +17,8 @@ from bridge.protocol.wire import Message, ProtocolError
 log = logging.getLogger(__name__)
 
 RESEND = 1.0  # seconds; a ROUTER drops replies silently, and a killed server drops requests
-QUIET = 10.0  # seconds without an answer before the user is told
+QUIET = 5.0  # seconds without an answer before the user is told
+REMINDER = 4  # and told again, each time that the wait has grown by this factor
 PROBE = 1.0  # seconds without a connection before, and between, asking whether it is refused
 HANDSHAKE = 5.0  # seconds to wait for the answer to that
 POLL_MS = 100  # pyzmq retries an interrupted call, so never block for long
@@ -43,36 +45,42 @@ class Connection:
     def request(self, op: str, timeout: float | None, **fields: object) -> Message:
         """The server's reply; or ProtocolError, or TimeoutError after `timeout` seconds.
 
-        Raises PermissionError if the server will not admit these credentials.
+        Time spent suspended does not count. Raises PermissionError if the server will not admit
+        these credentials.
         """
         body = wire.encode({"op": op, "study": self.study, "worker": self.worker, **fields})
         if len(body) > wire.MAX_MESSAGE:
             raise ProtocolError("too_large", f"a request holds at most {wire.MAX_MESSAGE} bytes")
         self._serial += 1
         tag = self._serial.to_bytes(8)  # echoed, so that an old reply is not taken for this one
-        started = resend_at = time.monotonic()
-        deadline = started + (math.inf if timeout is None else timeout)
-        probe_at = started + PROBE
-        trouble, warned = f"no answer from {self.endpoint}", False
-        while (now := time.monotonic()) < deadline:
-            if not warned and now - started > QUIET:
-                log.warning("%s; still trying.", trouble)
-                warned = True
+        stopwatch = Stopwatch()
+        deadline = math.inf if timeout is None else timeout
+        resend_at, probe_at, warn_at = 0.0, PROBE, QUIET
+        trouble, advice = f"no answer from {self.endpoint}", _absence(timeout)
+        while (now := stopwatch.read()) < deadline:
+            if now >= warn_at:
+                log.warning(
+                    "Waiting to %s: %s (%.0f s). %s", _aim(op, fields), trouble, now, advice
+                )
+                warn_at *= REMINDER
             if now >= resend_at:
                 if not self._send([tag, body]):
                     if now >= probe_at:
-                        self._probe(min(deadline, now + HANDSHAKE))
-                        probe_at = time.monotonic() + PROBE
+                        self._probe(time.monotonic() + min(deadline - now, HANDSHAKE))
+                        probe_at = stopwatch.read(HANDSHAKE + PROBE) + PROBE
                     continue
-                resend_at = time.monotonic() + RESEND
+                resend_at = now + RESEND
             reply = self._receive(tag)
             if reply is None:
                 continue
             if reply.get("status") != "error":
+                if warn_at > QUIET:
+                    log.warning("%s has answered.", self.endpoint)
                 return reply
             if reply["code"] != "storage":
                 raise ProtocolError(reply["code"], printable(reply["message"]))
             trouble = f"{self.endpoint} cannot save: {printable(reply['message'])}"
+            advice = "This goes on once it can."
         raise TimeoutError(f"{trouble} (tried for {timeout:g} seconds)")
 
     def close(self) -> None:
@@ -105,3 +113,16 @@ class Connection:
         # A signal between two frames can leave an old tag in front of the envelope.
         *envelope, body = self._socket.recv_multipart()
         return wire.decode(body) if envelope[-1:] == [tag] else None
+
+
+def _aim(op: str, fields: Message) -> str:
+    """What a request is for, in a user's words."""
+    if op == "tell" and (results := fields.get("results")):
+        more = f" and {len(results) - 1} more" if len(results) > 1 else ""
+        return f"deliver the result of candidate {results[0]['id']}{more}"
+    return "get a candidate" if op == "ask" else "reach the server"
+
+
+def _absence(timeout: float | None) -> str:
+    until = "with no limit" if timeout is None else f"for up to {timeout:g} s"
+    return f"The server may be busy or down, or its study may have ended. Still trying, {until}."

@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from asktell.core import Outcome, outcome_of, why_failed
+from bridge.clients.preemption import Hold, was_stopped
 from bridge.clients.spool import Finished, Spool
 from bridge.clients.tenant import PARTING, Tenant
+from bridge.core.exits import SIGNAL_STATUS
 from bridge.core.signals import handling
 from bridge.protocol import endpoints, wire
 from bridge.protocol.keys import Credentials, KeySource, PathLike
@@ -22,10 +24,6 @@ log = logging.getLogger(__name__)
 
 Evaluator = Callable[[int, dict[str, Any]], Outcome]
 """Evaluates one candidate, given its id and its parameters by name."""
-
-# A batch queue signals a job's processes one by one. If the simulator is first, its death must not
-# be told as the point's failure, so a failure waits this many seconds for the worker's own signal.
-SIGNAL_LAG = 0.25
 
 
 class Worker:
@@ -58,6 +56,7 @@ class Worker:
         self._folder = spool and Path(spool).absolute()  # the evaluator may change folder
         self._credentials = Credentials.read(key, server_key)
         self._unsent: Finished | None = None
+        self._hold = Hold()
 
     def run(self) -> int:
         """Work until the study is done, and return the number of evaluations made.
@@ -107,15 +106,22 @@ class Worker:
         return evaluations
 
     def _evaluate(self, id_: int, params: dict[str, Any]) -> Message:
-        started = time.perf_counter()
+        outcome, result = self._attempt(id_, params)
+        if was_stopped(outcome):  # only once, as some programs end themselves in this way
+            log.warning("A signal ended the simulator; evaluating candidate %d once more.", id_)
+            _, result = self._attempt(id_, params)
+        return result
+
+    def _attempt(self, id_: int, params: dict[str, Any]) -> tuple[Outcome | None, Message]:
+        outcome, started = None, time.perf_counter()
         try:
-            result = _fields(outcome_of(self._evaluator(id_, params)))
+            outcome = self._evaluator(id_, params)
+            result = _fields(outcome_of(outcome))
         except Exception as error:
             result = {"error": wire.clip_error(_explain(error))}
         seconds = time.perf_counter() - started
-        if "error" in result:
-            time.sleep(min(seconds, SIGNAL_LAG))  # at most doubling the cost of a quick failure
-        return {"id": id_, "seconds": seconds, **result}
+        self._hold.after(outcome, seconds, failed="error" in result)
+        return outcome, {"id": id_, "seconds": seconds, **result}
 
 
 def work(
@@ -167,7 +173,7 @@ class _Terminated(SystemExit):
 
 
 def _terminate() -> None:
-    raise _Terminated(128 + signal.SIGTERM)
+    raise _Terminated(SIGNAL_STATUS + signal.SIGTERM)
 
 
 def _deliver(tenant: Tenant, result: Message) -> list[Message]:

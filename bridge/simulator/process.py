@@ -10,6 +10,8 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from bridge.core.stopwatch import Stopwatch
+from bridge.simulator.deadline import Deadline
 from bridge.simulator.sweeper import kill_session, signal_group
 from bridge.simulator.workspace import watch
 
@@ -48,7 +50,7 @@ def run(
             stack.callback(_end, process, pipes, started)
         watch(folder, process.pid)
         pipes.wake_at_exit(process.pid)
-        return _wait(process, pipes, timeout or math.inf)
+        return _wait(process, pipes, Deadline(process.pid, timeout or math.inf).passed)
 
 
 class _Pipes:
@@ -88,10 +90,12 @@ class _Pipes:
         self._poll.register(descriptor, select.POLLIN)
 
 
-def _wait(process: subprocess.Popen[bytes], pipes: _Pipes, seconds: float) -> int | None:
+def _wait(
+    process: subprocess.Popen[bytes], pipes: _Pipes, overdue: Callable[[], bool]
+) -> int | None:
     started = time.monotonic()
-    while process.poll() is None and (spent := time.monotonic() - started) < seconds:
-        pipes.pump(min(seconds - spent, 0.001 + spent / 20, 0.25))
+    while process.poll() is None and not overdue():
+        pipes.pump(min(0.001 + (time.monotonic() - started) / 20, 0.25))
     return process.returncode
 
 
@@ -100,7 +104,9 @@ def _end(process: subprocess.Popen[bytes], pipes: _Pipes, started: float) -> Non
     try:
         if process.poll() is None:
             signal_group(process.pid, signal.SIGTERM)
-            _wait(process, pipes, GRACE)
+            signal_group(process.pid, signal.SIGCONT)  # or a stopped one could not tidy up
+            stopwatch = Stopwatch()
+            _wait(process, pipes, lambda: stopwatch.read() >= GRACE)
         else:
             # A child such as `tee` may still be passing the result on.
             _drain(pipes, BRIEF)
@@ -117,6 +123,6 @@ def _end(process: subprocess.Popen[bytes], pipes: _Pipes, started: float) -> Non
 
 def _drain(pipes: _Pipes, patience: float) -> None:
     """Read until the pipes close or fall silent, but not for ever from an endless writer."""
-    deadline = time.monotonic() + GRACE
-    while pipes.sinks and pipes.pump(patience) and time.monotonic() < deadline:
+    stopwatch = Stopwatch()
+    while pipes.sinks and pipes.pump(patience) and stopwatch.read() < GRACE:
         pass

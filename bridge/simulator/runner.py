@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from asktell import Outcome
+from bridge.core.exits import BadExit
 from bridge.simulator import dakota, process
 from bridge.simulator.failures import Failure
 from bridge.simulator.inputs import Inputs
@@ -72,7 +73,7 @@ class Simulator:
             if outcome.error is None:
                 return outcome
             reason += f", and {outcome.error}"
-        return Outcome(error=reason, info=outcome.info)
+        return BadExit(error=reason, info=outcome.info, status=status)
 
     def _resolve(self, names: Iterable[str]) -> Inputs:
         key = tuple(names)

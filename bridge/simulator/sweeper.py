@@ -24,10 +24,19 @@ def signal_group(leader: int, number: int) -> None:
 def kill_session(leader: int) -> None:
     """Kill the leader's group, and those that programs such as `timeout` split off from it."""
     signal_group(leader, signal.SIGKILL)
+    for pid in members(leader):
+        with contextlib.suppress(OSError):
+            signal_group(os.getpgid(pid), signal.SIGKILL)
+
+
+def members(leader: int) -> list[int]:
+    """The processes of the leader's session; none where there is no /proc."""
+    found = []
     for pid in _processes():
         with contextlib.suppress(OSError):
             if os.getsid(pid) == leader:
-                signal_group(os.getpgid(pid), signal.SIGKILL)
+                found.append(pid)
+    return found
 
 
 def remove_folder(folder: Path) -> None:

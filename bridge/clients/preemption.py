@@ -1,0 +1,36 @@
+"""Keeps a simulator that a batch queue has ended from being told as a failure.
+
+A queue signals a job's processes one by one, so the simulator may be gone seconds before its
+worker hears. One that traps the signal exits as it would on any error. So a failure is held for a
+while, and if the worker's own signal comes meanwhile, the candidate is handed back untold.
+"""
+
+import time
+
+from bridge.core.exits import BadExit
+
+SIGNAL_LAG = 5.0  # seconds; the longest that a failure is held
+SHARE = 0.1  # of the time spent evaluating, which is all that frequent failures may add to it
+BRIEF = 0.25  # seconds; a signal seldom falls within so short a run
+
+
+class Hold:
+    """One worker's allowance of time for holding failures, which evaluating refills."""
+
+    def __init__(self) -> None:
+        self._allowance = SIGNAL_LAG
+
+    def after(self, outcome: object, seconds: float, *, failed: bool) -> None:
+        """Wait as long as is due after an evaluation that took `seconds`."""
+        self._allowance = min(self._allowance + SHARE * seconds, SIGNAL_LAG)
+        timed_out = isinstance(outcome, BadExit) and outcome.status is None
+        if not failed or timed_out:
+            return
+        pause = min(seconds, BRIEF)
+        if seconds >= BRIEF or was_stopped(outcome):
+            pause, self._allowance = max(pause, self._allowance), 0.0
+        time.sleep(pause)
+
+
+def was_stopped(outcome: object) -> bool:
+    return isinstance(outcome, BadExit) and outcome.stopped

@@ -1,0 +1,112 @@
+"""A worker under a batch queue: signals that reach its simulator first, and a server that left."""
+
+import signal
+import threading
+import time
+from types import SimpleNamespace
+
+import pytest
+
+import bridge
+from bridge.clients import connection, preemption
+from bridge.core.exits import BadExit
+from bridge.simulator import Simulator, SimulatorSpec
+from tests.bridge.wire_helpers import atlas, serving, sphere
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """How long each failure was to be held. None really is."""
+    pauses = []
+    monkeypatch.setattr(preemption, "time", SimpleNamespace(sleep=pauses.append))
+    return pauses
+
+
+def worker(server, folder, program):
+    spec = SimulatorSpec(command=["sh", "-c", f"cd '{folder}'; echo >> runs; {program}"])
+    return bridge.Worker(server.endpoint, Simulator(spec, folder))
+
+
+@pytest.mark.parametrize(
+    "program",
+    ["kill $$", "sh -c 'kill $$'; exit $?", "trap 'exit 1' TERM; sleep 0.25; kill $$"],
+    ids=["killed", "under a shell", "trapped"],
+)
+def test_a_simulator_that_is_signalled_2_s_before_its_worker_is_no_failure(
+    tmp_path, monkeypatch, program
+):
+    def sleep(seconds):
+        if seconds > 2:
+            signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr(preemption, "time", SimpleNamespace(sleep=sleep))
+    optimizer = atlas(budget=1)
+    with serving(optimizer) as server:
+        with pytest.raises(SystemExit, match="143"):
+            worker(server, tmp_path, program).run()
+        assert bridge.work(server.endpoint, sphere, timeout=20) == 1
+    assert optimizer.failures == 0
+
+
+@pytest.mark.parametrize(
+    ("program", "runs", "failures"),
+    [("[ $(wc -l < runs) = 1 ] && kill $$; echo 1", 2, 0), ("kill $$", 2, 1), ("kill -9 $$", 1, 1)],
+    ids=["once", "always", "a crash"],
+)
+def test_a_simulator_that_alone_is_asked_to_stop_runs_once_more(
+    tmp_path, pauses, program, runs, failures
+):
+    optimizer = atlas(budget=1)
+    with serving(optimizer) as server:
+        worker(server, tmp_path, program).run()
+    assert ((tmp_path / "runs").read_text().count("\n"), optimizer.failures) == (runs, failures)
+
+
+def test_frequent_failures_are_held_for_a_small_share_of_the_time(pauses):
+    hold = preemption.Hold()
+    for _ in range(100):
+        hold.after(BadExit(status=1), 10.0, failed=True)
+    assert sum(pauses) <= preemption.SIGNAL_LAG + preemption.SHARE * 1000
+    hold.after(bridge.Outcome(1.0), 3600.0, failed=False)
+    hold.after(BadExit(status=None), 60.0, failed=True)
+    hold.after(BadExit(status=1), 0.01, failed=True)
+    hold.after(BadExit(status=1), 1.0, failed=True)
+    assert pauses[100:] == [0.01, preemption.SIGNAL_LAG]
+
+
+def test_a_worker_whose_server_has_left_keeps_saying_what_it_waits_for(monkeypatch, caplog):
+    monkeypatch.setattr(connection, "QUIET", 0.05)
+    monkeypatch.setattr("bridge.clients.worker.PARTING", 0.01)
+    monkeypatch.setattr("bridge.clients.tenant.PARTING", 0.01)
+    with bridge.Server(atlas(budget=1)) as server:
+        thread = threading.Thread(target=server.run)
+        thread.start()
+
+        def overslept(x):
+            server.stop()
+            thread.join()
+            return 1.0
+
+        with pytest.raises(TimeoutError):
+            bridge.work(server.endpoint, overslept, timeout=0.5)
+    *_, first, second = caplog.messages
+    for message in (first, second):
+        assert f"deliver the result of candidate 0: no answer from {server.endpoint}" in message
+        assert "its study may have ended" in message
+
+
+def test_a_suspension_uses_up_no_patience(monkeypatch):
+    receive, hours = connection.Connection._receive, []
+
+    def suspended_once(self, tag):
+        if hours:
+            return receive(self, tag)
+        hours.append(3600)
+        return None
+
+    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + sum(hours))
+    monkeypatch.setattr("bridge.core.stopwatch.time", clock)
+    monkeypatch.setattr(connection, "time", clock)
+    monkeypatch.setattr(connection.Connection, "_receive", suspended_once)
+    with serving(atlas(budget=1)) as server:
+        assert bridge.work(server.endpoint, sphere, timeout=20) == 1
