@@ -41,10 +41,12 @@ def distinct(found: list[Minimum], segments: Segments, depth: float) -> list[Min
     rise = np.fmax.reduce(between, axis=2, initial=-np.inf) - level
     hill = rise > HILL * depth
     tied = np.abs(costs[own] - costs[rivals]) <= LEVEL * depth + ROUND_OFF * np.abs(level)
-    passed = np.count_nonzero(between <= level[..., None], axis=2) >= 2
+    low = np.count_nonzero(between <= level[..., None], axis=2)
+    # Where most of a long chord is on a floor, the rest is the valley's side, and no hill.
+    hill &= ~(tied & (2 * low > between.shape[2]))
     converged = np.array([each.converged for each in found])
     beside = (tied & (apart < APART) & (rise <= 0)) | (~converged[own] & (apart < APART / 10))
-    same = (passed & ~hill) | beside
+    same = ((low >= 2) & ~hill) | beside
     # A point on a ridge leads down into two basins, and must not join them.
     down = same & (rivals < own)
     joined = (down & (down.cumsum(axis=1) == 1)) | (same & tied)

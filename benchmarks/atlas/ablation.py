@@ -30,12 +30,11 @@ SUITES = {
     "Lattices": ((6, 7, 8, 10, "Svin", "Sshu"), 8),
     "Fits": ([name for name in fits.GROUPS["Tuning"] if name not in ("column", "network")], 10),
     "Local": (("Rshe", "Rrip", "SRrip", "qreh2"), 5),
-    "Rugged": ((13, 14, 17, 19), 5),
+    "Rugged": ((13, 14, 17, 19), 10),
 }
 """Each suite's problems and seeds."""
 PARTS = {
     "polynomial": "BBOB",
-    "global model": "Dear",
     "hypotheses": "Dear",
     "early stops": "Dear",
     "model tests": "Untidy",
@@ -46,7 +45,7 @@ PARTS = {
     "predicted": "Fits",
     "repelled": "Rugged",
     "hopping": "Rugged",
-    "polish": "Rugged",
+    "polish": "Local",
 }
 """The suite that each part is there for."""
 

@@ -216,8 +216,10 @@ class Atlas(Optimizer):
         reserve = share * (self._budget or 0)
         if context.left > reserve or not len(context.archive) or "endgame" in self.without:
             return False
-        running = self._state.jobs.running.values()
-        finishing = sum(job.arm == "polish" for job in running)
+        finishing = sum(job.arm == "polish" for job in self._state.jobs.running.values())
+        if noise := context.archive.noise:  # passes never run out, so a new basin must go first
+            close = context.archive.limit + settings.SIGNAL * noise
+            finishing += sum(j.arm != "polish" and d.search.cost <= close for _, j, d in searches)
         if finishing > context.workers // (context.dimension + 2):
             return False
         if plan := strategies.endgame(context, reserve):

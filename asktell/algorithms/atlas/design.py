@@ -132,10 +132,10 @@ class Design:
             return float(low)
         return float(values[last] if last else values[0] + sizes[0])
 
-    def most_isolated(self, count: int) -> Indices:
-        """Up to `count` rows that have not been a start, the most isolated first."""
+    def most_isolated(self) -> int | None:
+        """The most isolated of the rows that have not been a start."""
         rows = np.flatnonzero(self.unused & ((self.costs <= self.penalty) | (self.costs > LARGEST)))
-        return rows[np.argsort(-self.isolation[rows], kind="stable")[:count]]
+        return int(rows[self.isolation[rows].argmax()]) if len(rows) else None
 
     def around(self, point: Floats, count: int) -> Indices:
         """The `count` rows nearest to `point`, nearest first."""

@@ -8,6 +8,7 @@ from asktell.algorithms.atlas import settings
 from asktell.algorithms.atlas.archive import Archive, Basin, distances
 from asktell.algorithms.atlas.choices import embedded
 from asktell.algorithms.atlas.context import Context
+from asktell.algorithms.atlas.hill_valley import explains
 from asktell.basins.choices import basins_of_each_choice
 from asktell.basins.thinning import Candidates
 from asktell.core.arrays import Floats, Mask
@@ -28,7 +29,7 @@ def listing(unseen: Candidates, context: Context) -> Candidates:
     )
     listed = listed.take(sound & ~_ruggedness(archive, context.design.choices))
     early = context.evaluations <= settings.SURROGATE_RESULTS and not context.adaptation.extended
-    if early and (running := [s for s in context.running() if s.cost <= highest]):
+    if early and (running := [s for s in context.running() if _may_be_new(s, highest, context)]):
         points, costs = np.array([s.point for s in running]), np.array([s.cost for s in running])
         listed = _with_arrivals(listed, Candidates.of(points, costs), context)
     if archive.noise:  # its costs are estimates, and an entry must be a result
@@ -38,6 +39,14 @@ def listing(unseen: Candidates, context: Context) -> Candidates:
         if context.noisy and len(listed.costs):
             return listed
     return _with_best(listed, unseen.ranked().take(np.arange(1)), context)
+
+
+def _may_be_new(search: Basin, highest: float, context: Context) -> bool:
+    """Whether a running search is low, and not just on the side of a known basin."""
+    archive = context.archive
+    rows = np.flatnonzero(context.alike(archive.points, search.point)).tolist()
+    known = (explains(archive.basins[row], search.point, search.cost, context) for row in rows)
+    return search.cost <= highest and not any(known)
 
 
 def _ruggedness(archive: Archive, choices: Floats) -> Mask:

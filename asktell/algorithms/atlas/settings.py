@@ -63,13 +63,9 @@ SURROGATE_ROUNDS = 8
 PLENTY = 700
 """Blocks grow by a point for each so many results a dimension: fewer fits, little waste."""
 MODEL_POINTS, SPACING = 150, 0.03
-"""The global model has at most so many results, at least this share of the diagonal apart."""
-SHORTLIST = 6
-"""It chooses among this many of the design's most isolated points."""
-CLEARANCE = 0.3
-"""It leads into a known basin if it ends within this share of its length scale from one."""
+"""The residuals' model has at most so many results, at least this share of the diagonal apart."""
 MODEL_STARTS = 60
-"""The minima of the residuals' model are sought from this many random points."""
+"""Its minima are sought from this many random points."""
 EXPLORATION = 5.0
 """There a distance of 1 from all results is worth this many times the median norm of residuals."""
 EXPLAINED = 0.4

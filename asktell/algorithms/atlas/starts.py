@@ -1,37 +1,21 @@
-"""Where the next search starts, by a model of all history."""
+"""Where the next search starts: in the design, or where a model of the residuals has a minimum."""
 
 import math
 
 import numpy as np
 
 from asktell.algorithms.atlas import settings
-from asktell.algorithms.atlas.choices import embedded
 from asktell.algorithms.atlas.context import Context
 from asktell.basins.choices import by_choice
 from asktell.core.arrays import Floats, Indices, Points
-from asktell.core.costs import feasible
-from asktell.models.gaussian_process import GaussianProcess
 from asktell.models.radial import RadialModel
 from asktell.operators import groups
 
 
 def choose(context: Context) -> int | None:
-    """The row of a start that has not been used, if there is one.
-
-    Of the most isolated, it is the one from which a model of all history leads lowest, by its
-    lower confidence bound, without leading into a basin that is known.
-    """
+    """The row of the design's most isolated point that has not been a start, if there is one."""
     _retire_hopeless_choices(context)
-    rows = context.design.most_isolated(settings.SHORTLIST)
-    if len(rows) < 2 or not len(context.archive) or not (model := _model(context)):
-        return int(rows[0]) if len(rows) else None
-    cells = context.design.choices
-    ends = model.descend(embedded(context.design.points[rows], cells), int((cells == 0).sum()))
-    taken = np.vstack([context.archive.points, *(search.point for search in context.running())])
-    apart = groups.distances(ends, embedded(taken, cells)).min(axis=1)
-    clear = apart > settings.CLEARANCE * model.length
-    mean, deviation = model.predict(ends)
-    return int(rows[np.where(clear, mean - deviation, np.inf).argmin()])
+    return context.design.most_isolated()
 
 
 def _retire_hopeless_choices(context: Context) -> None:
@@ -78,25 +62,6 @@ def _residual_model(context: Context) -> RadialModel | None:
     # The root keeps a few soaring results from deciding the fit.
     table /= typical * np.sqrt(np.maximum(norms / typical, 1.0))
     return RadialModel(history.points[rows], table)
-
-
-def _model(context: Context) -> GaussianProcess | None:
-    """A model of history's best-spread results, in which a failure counts as the worst value."""
-    if not context.surrogates or "global model" in context.without:
-        return None
-    history, n = context.study[:], context.dimension
-    order = np.argsort(costs := context.unpenalised(history.costs), kind="stable")
-    rows = order[_thinned(history.points[order], settings.SPACING * math.sqrt(n))]
-    if np.count_nonzero(good := feasible(costs[rows])) <= n + 1:
-        return None
-    rises = np.where(good, costs[rows], costs[rows[good]].max()) - costs[rows[0]]
-    if not (scale := float(np.median(rises))) > 0:
-        return None
-    # The logarithm keeps a few soaring values from deciding the fit.
-    return GaussianProcess(
-        embedded(history.points[rows], context.design.choices),
-        np.log(rises + scale) - math.log(scale),
-    )
 
 
 def _thinned(points: Points, spacing: float) -> Indices:

@@ -27,7 +27,10 @@ def test_the_first_round_is_sized_to_the_budget():
 
 
 def test_starts_come_in_order_of_nearest_better_distance():
-    assert design_of([3, 1, 4, 5, 6, 2, 7]).most_isolated(2).tolist() == [1, 5]
+    design = design_of([3, 1, 4, 5, 6, 2, 7])
+    assert design.most_isolated() == 1
+    design.unused[1] = False
+    assert design.most_isolated() == 5
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,9 @@
-"""The local polynomial and the global Gaussian process."""
+"""The local polynomial."""
 
 import numpy as np
 import pytest
 
 from asktell.models import polynomial
-from asktell.models.gaussian_process import GaussianProcess
 
 
 def quartic(z):
@@ -27,20 +26,3 @@ def test_the_polynomial_recovers_a_quartic_from_results_at_many_scales(scale):
 def test_the_polynomial_has_a_slope_from_fewer_results_than_dimensions():
     model = polynomial.fit(np.eye(5)[:2], np.array([1.0, -1.0]), np.zeros((5, 5)), 4.0, np.eye(5))
     assert np.sign(model.at(np.zeros(5))[1]).tolist() == [1, -1, 0, 0, 0]
-
-
-def test_the_process_leads_each_start_into_its_own_basin():
-    points = np.random.default_rng(0).random((80, 2))
-    model = GaussianProcess(
-        points, np.cos(4 * np.pi * points[:, 0]) + (points[:, 1] - 0.4) ** 2 * 4
-    )
-    ends = model.descend(np.array([[0.1, 0.9], [0.6, 0.1]]), 2)
-    assert ends == pytest.approx(np.array([[0.25, 0.4], [0.75, 0.4]]), abs=0.08)
-
-
-def test_the_process_is_least_sure_far_from_its_results():
-    points = np.random.default_rng(0).random((30, 2)) / 2
-    _, deviations = GaussianProcess(points, np.sin(20 * points).sum(axis=1)).predict(
-        np.array([[0.25, 0.25], [1, 1]])
-    )
-    assert deviations[1] > 3 * deviations[0]
