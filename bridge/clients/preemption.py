@@ -5,13 +5,20 @@ worker hears. One that traps the signal exits as it would on any error. So a fai
 while, and if the worker's own signal comes meanwhile, the candidate is handed back untold.
 """
 
+import logging
+import re
 import time
 
 from bridge.core.exits import BadExit
 
+log = logging.getLogger(__name__)
+
 SIGNAL_LAG = 5.0  # seconds; the longest that a failure is held
 SHARE = 0.1  # of the time spent evaluating, which is all that frequent failures may add to it
 BRIEF = 0.25  # seconds; a signal seldom falls within so short a run
+OVERTIME = 90.0  # seconds; Slurm looks for jobs that are out of time every 30
+
+_JOB_OVER = re.compile(r"srun: error: .*Job/step already completing or completed")
 
 
 class Hold:
@@ -30,6 +37,17 @@ class Hold:
         if seconds >= BRIEF or was_stopped(outcome):
             pause, self._allowance = max(pause, self._allowance), 0.0
         time.sleep(pause)
+
+
+def leave_if_job_is_over(error: str) -> None:
+    """Slurm starts no step in a job that is out of time, so every point would fail at once.
+
+    Slurm requeues only a job that it ends itself, so its signal gets time to come first.
+    """
+    if refusal := _JOB_OVER.search(error):
+        log.warning("This job is out of time, and srun starts no simulator. Waiting for its end.")
+        time.sleep(OVERTIME)
+        raise ChildProcessError(f"this worker's Slurm job is over: {refusal[0]}")
 
 
 def was_stopped(outcome: object) -> bool:

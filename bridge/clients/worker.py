@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from asktell.core import Outcome, outcome_of, why_failed
-from bridge.clients.preemption import Hold, was_stopped
+from bridge.clients.preemption import Hold, leave_if_job_is_over, was_stopped
 from bridge.clients.spool import Finished, Spool
 from bridge.clients.tenant import PARTING, Tenant
 from bridge.core.exits import SIGNAL_STATUS
@@ -120,6 +120,7 @@ class Worker:
         except Exception as error:
             result = {"error": wire.clip_error(_explain(error))}
         seconds = time.perf_counter() - started
+        leave_if_job_is_over(result.get("error", ""))
         self._hold.after(outcome, seconds, failed="error" in result)
         return outcome, {"id": id_, "seconds": seconds, **result}
 
