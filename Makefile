@@ -8,7 +8,7 @@ export OMP_NUM_THREADS := 1
 # The examples start python3 for each evaluation, which is slow through a shim such as pyenv's.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint lowest
+.PHONY: demo test lint lowest slurm
 
 demo: .venv/installed
 	$(BIN)/asktell run examples/coating/study.toml
@@ -25,6 +25,10 @@ lint: .venv/installed-dev
 # Installs the lowest versions that pyproject.toml allows into a scratch venv, and tries them.
 lowest:
 	$(PYTHON) tests/lowest/check.py
+
+# Runs the scripts of docs/cluster.md on a private Slurm. It needs root and Debian's slurm-wlm.
+slurm: .venv/installed
+	$(BIN)/python -m tests.slurm
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

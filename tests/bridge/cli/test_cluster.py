@@ -3,6 +3,7 @@
 import os
 import resource
 import signal
+import subprocess
 import time
 
 import pytest
@@ -11,6 +12,7 @@ import asktell
 import bridge
 from tests.bridge.cli.shell import wait_for
 from tests.bridge.wire_helpers import serving
+from tests.slurm.scenario import scripts
 
 GATED = """
 import os, time
@@ -72,3 +74,10 @@ def test_a_simulator_that_a_queue_signals_first_is_not_a_failure(shell):
 def test_a_worker_with_limited_patience_leaves_when_no_server_comes(shell):
     line = shell.refusal("work", "ipc://socket", "--patience", "0.1", "--", "echo", "{a}")
     assert "no answer from ipc://socket" in line
+
+
+@pytest.mark.parametrize("printed", ["12", "12;cluster"])
+def test_the_manuals_workers_depend_on_the_servers_id_alone(printed):
+    sbatch = f'sbatch() {{ if [ "$1" = --parsable ]; then echo "{printed}"; else echo "$1"; fi; }}'
+    output = subprocess.check_output(["sh", "-e", "-c", f"{sbatch}\n{scripts()['submit.sh']}"])
+    assert output == b"--dependency=after:12+1\n"
