@@ -23,7 +23,7 @@ from asktell.core.space import Space, SpaceLike
 from asktell.display import printing
 from asktell.display.feasibility import NONE_FEASIBLE
 from asktell.display.optima import Optima
-from asktell.stopping import Stopping
+from asktell.retrying import Retrying
 from asktell.store.refit import against
 from asktell.study import inputs
 from asktell.study.designs import given_designs
@@ -41,7 +41,7 @@ MOST_UNSEEN = 2000
 """How many results `optima` sifts, best first, of those that the algorithm has yet to see."""
 
 
-class Optimizer(Stopping):
+class Optimizer(Retrying):
     """Hands out candidates and takes their values back. Not thread-safe.
 
     Args:
@@ -109,7 +109,7 @@ class Optimizer(Stopping):
         """
         limit = sys.maxsize if n is None else min(inputs.whole_number("n", n, 0), sys.maxsize)
         self._reopen()
-        ledger = self._ledger
+        ledger, self._halted = self._ledger, None
         again = list(islice(self._reissue, limit)) if self._reissue else []
         start = ledger.size
         limit = 0 if again and n is None else limit - len(again)
@@ -265,12 +265,12 @@ class Optimizer(Stopping):
 
     @property
     def evaluations(self) -> int:
-        """How many results have been told, failures included and added points not."""
-        return self._ledger.results - self._ledger.additions
+        """How many results have been told, failures included unless `refunded`."""
+        return self._ledger.results - self._ledger.additions - self._ledger.refunds
 
     @property
     def result_count(self) -> int:
-        """`len(history)` without building it: `evaluations`, and the points that were added."""
+        """`len(history)` without building it: `evaluations`, `refunded` and added points."""
         return self._ledger.results
 
     @property
@@ -285,8 +285,8 @@ class Optimizer(Stopping):
 
     @property
     def queued(self) -> int:
-        """How many enqueued designs have yet to be handed out."""
-        return self._queue.count_waiting(self._ledger, self.noisy)
+        """How many enqueued designs and retried points have yet to be handed out."""
+        return self._queue.count_waiting(self._ledger, self.noisy) + len(self._refunds.waiting)
 
     @property
     def history(self) -> History:

@@ -23,13 +23,21 @@ class Stopping(Stored):
 
     _counted: tuple[Limits, int, bool] | None = None
     """The last count of optima: its limits, the number of results, and whether it sufficed."""
+    _halted: str | None = None
 
     @abstractmethod
     def optima(self, within: float | None = None) -> list[Optimum]: ...
 
     @property
     def stop_reason(self) -> str | None:
-        """Why the study is done, or None while it is not."""
+        """Why the study is done or `optimize` has left it unfinished, and otherwise None."""
+        return self._why_done() or self._halted
+
+    def halt(self, reason: str) -> None:
+        """Make `reason` the `stop_reason` until the next `ask`. It is for `optimize`."""
+        self._halted = reason
+
+    def _why_done(self) -> str | None:
         ledger, reason = self._ledger, None
         if ledger.results < ledger.size:
             return None
@@ -47,7 +55,7 @@ class Stopping(Stored):
 
     @property
     def done(self) -> bool:
-        return self.stop_reason is not None
+        return self._why_done() is not None
 
     @property
     def stopping(self) -> bool:

@@ -124,7 +124,7 @@ class Stored(Resumable):
         )
 
     def _study_state(self) -> StudyState:
-        steering = Steering(self._queue, self._limits, self._clock.seconds)
+        steering = Steering(self._queue, self._limits, self._clock.seconds, self._refunds)
         extras = self._set_aside, self.fit_data, steering
         return StudyState(self._definition, self._budget, self._ledger, self._checkpoint, *extras)
 
@@ -165,7 +165,7 @@ class Stored(Resumable):
         self.study_id, self.seed = stored.study_id, stored.seed
         self._budget, self._set_aside = contents.budget, contents.set_aside
         self.fit_data = contents.fit_data
-        self._queue, self._limits, elapsed = contents.steering
+        self._queue, self._limits, elapsed, self._refunds = contents.steering
         self._clock = Clock(elapsed)
         fault = self._inherit_state(tables, contents.checkpoint)
         if definition != stored:  # the checksum covers the options

@@ -81,6 +81,12 @@ class History:
     told_at: Floats
     notes: dict[int, Note]
     _residuals: dict[int, Floats] = field(default_factory=dict)
+    _refunded: frozenset[int] = frozenset()
+
+    @cached_property
+    def refunded(self) -> Mask:
+        """True for a failure whose budget was given back, and which the search does not see."""
+        return np.isin(self.ids, list(self._refunded))
 
     @property
     def residual_count(self) -> int:

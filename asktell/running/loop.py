@@ -1,29 +1,20 @@
 """The ask/tell loop in one call."""
 
 from collections.abc import Callable
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    CancelledError,
-    Executor,
-    Future,
-    wait,
-)
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack, suppress
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from asktell.core.arrays import Floats
-from asktell.core.info import as_text
-from asktell.core.outcome import Outcome, outcome_of, why_failed
-from asktell.core.results import Note
+from asktell.core.outcome import Outcome
 from asktell.core.space import SpaceLike
 from asktell.optimizer import Optimizer
 from asktell.registry import create
 from asktell.running.executors import RECOUNT_SECONDS, Pool
+from asktell.running.tasks import Task, Tasks
 from asktell.study import inputs
-from asktell.study.watchdog import Watchdog
 
 Objective = Callable[[Floats], float | tuple[float | None, ArrayLike | None] | Outcome | None]
 Show = Callable[[int | None], None]
@@ -48,6 +39,9 @@ def optimize(
     all raise, or all of a smaller budget, the last exception is raised; an Outcome's `error` counts
     as a RuntimeError. Other arguments, such as `store`, `starts` or `target`, are `Optimizer`'s.
 
+    If `f` stops working, or only ever returns None, the study is returned early with a warning and
+    a `stop_reason`. Those failures cost no budget.
+
     Args:
         executor: Where to run `f`: an executor or a Dask client; in this thread if None.
         workers: How many evaluations to keep in flight; by default the executor's size.
@@ -65,10 +59,12 @@ def optimize(
     pool = None if executor is None else Pool(executor, workers)
     with create(algorithm, space, budget=budget, **arguments) as optimizer, ExitStack() as stack:
         show = _display(optimizer, stack) if progress else lambda workers: None
+        tasks = Tasks(optimizer)
         if pool is None:
-            _one_by_one(optimizer, f, show)
+            _one_by_one(optimizer, f, tasks, show)
         else:
-            _keep_full(optimizer, f, pool, show)
+            _keep_full(f, tasks, pool, show)
+        tasks.conclude()
     return optimizer
 
 
@@ -80,75 +76,33 @@ def _display(optimizer: Optimizer, stack: ExitStack) -> Show:
     return display.update
 
 
-class _Teller:
-    def __init__(self, optimizer: Optimizer) -> None:
-        self._optimizer = optimizer
-        self._watchdog = Watchdog.for_function(optimizer.evaluations, optimizer.failures)
-
-    def tell(self, id_: int, call: Callable[..., Any], *arguments: Any) -> None:
-        """Record what `call` returns or raises, and give up on a function that never works."""
-        try:
-            returned = call(*arguments)
-        except (BrokenExecutor, CancelledError) as error:  # no fault of the point: it stays pending
-            error.add_note("asktell stopped. With store=, the same call resumes from here.")
-            raise
-        except Exception as error:
-            self.record(id_, Outcome(error=as_text(error)))
-            if self._is_hopeless():
-                error.add_note(
-                    f"asktell stopped: all {self._optimizer.failures} evaluations failed."
-                )
-                raise
-        else:
-            if self.record(id_, returned).error is not None and self._is_hopeless():
-                raise RuntimeError(self._watchdog.verdict)
-
-    def record(self, id_: int, returned: Any) -> Outcome:
-        outcome = outcome_of(returned)
-        value, error, info = outcome.value, outcome.error, outcome.info
-        constraints = None if outcome.constraints is None else [list(outcome.constraints)]
-        notes = None if error is None and info is None else [Note(error, info)]
-        # Only if there are any: a subclass's own `tell` need not take them.
-        residuals = {} if outcome.residuals is None else {"residuals": [list(outcome.residuals)]}
-        self._optimizer.tell(id_, [value], constraints, notes=notes, **residuals)
-        # A bare None or NaN is how a working function marks a bad region, so it does not count.
-        if error is not None or why_failed(value, outcome.constraints, outcome.residuals) is None:
-            self._watchdog.record(error)
-        return outcome
-
-    def _is_hopeless(self) -> bool:
-        return self._watchdog.alarmed or (self._watchdog.only_failures and self._optimizer.done)
-
-
-def _one_by_one(optimizer: Optimizer, f: Objective, show: Show) -> None:
-    teller = _Teller(optimizer)
+def _one_by_one(optimizer: Optimizer, f: Objective, tasks: Tasks, show: Show) -> None:
     # What is handed out is evaluated, so a whole generation would run on past a limit.
     size = None if optimizer.time_limit is None and optimizer.target is None else 1
-    while not optimizer.done:
-        batch = optimizer.ask(size)
-        for id_, x in zip(batch.ids.tolist(), batch.x, strict=True):
+    while not tasks.are_over:
+        for task in tasks.start(1, size):
             show(None)
-            teller.tell(id_, f, x)
+            tasks.finish(task, f, task.x)
 
 
-def _keep_full(optimizer: Optimizer, f: Objective, pool: Pool, show: Show) -> None:
-    teller = _Teller(optimizer)
-    running: dict[Future[Any], int] = {}
+def _keep_full(f: Objective, tasks: Tasks, pool: Pool, show: Show) -> None:
+    running: dict[Future[Any], Task] = {}
     try:
-        while not optimizer.done:
+        # Crashes are often quicker than good runs, so those still running get their say.
+        while not (over := tasks.are_over) or not all(t.is_probe for t in running.values()):
             size = pool.size()
-            batch = optimizer.ask(max(0, size - len(running)))
-            for id_, x in zip(batch.ids.tolist(), batch.x, strict=True):
-                running[pool.submit(f, x)] = id_
+            room = 0 if over else max(0, size - len(running))
+            for task in tasks.start(room, room):
+                running[pool.submit(f, task.x)] = task
             show(size)
             wait(running, RECOUNT_SECONDS, FIRST_COMPLETED)
             # Asked afresh, since `wait` misses the futures that an executor's shutdown cancels.
             for future in [future for future in running if future.done()]:
-                teller.tell(running.pop(future), future.result)
+                tasks.finish(running.pop(future), future.result)
     finally:
         for future in running:
             future.cancel()
-        for future, id_ in running.items():  # on Ctrl-C or an error, keep what has finished
+        for future, task in running.items():  # on Ctrl-C or an error, keep what has finished
             if future.done() and not future.cancelled() and future.exception() is None:
                 with suppress(ValueError):
-                    teller.record(id_, future.result())
+                    tasks.record(task, future.result())

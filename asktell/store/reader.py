@@ -18,10 +18,12 @@ from asktell.store.definition import Definition
 from asktell.store.fit_data import FitData, Series
 from asktell.store.opening import DAMAGE, begin, read
 from asktell.store.parameters import as_numbers, read_parameters
+from asktell.store.retries import read_earlier, read_refunds
 from asktell.store.schema import CHUNK, CHUNK_BYTES, coordinate_columns
 from asktell.store.state import Contents
 from asktell.store.steering import Steering, read_limits, read_queue
 from asktell.study.queue import Queue
+from asktell.study.refunds import Refunds
 from asktell.study.saved import Call, Checkpoint, Counts, Results, SetAside, Tables
 
 
@@ -81,7 +83,13 @@ def _contents(connection: sqlite3.Connection) -> Contents:
     except DAMAGE as error:
         remarks.append(f"is opened without its enqueued designs: {error}")
         damaged = True
-    steering = Steering(queue, *read_limits(connection))
+    refunds = Refunds()
+    try:
+        refunds = read_refunds(connection, candidates)
+    except DAMAGE as error:
+        remarks.append(f"is opened without its record of refunded failures: {error}")
+        damaged = True
+    steering = Steering(queue, *read_limits(connection), refunds)
     set_aside: tuple[SetAside, ...] = ()
     with suppress(sqlite3.Error):  # the table is optional
         rows = connection.execute(f"SELECT {', '.join(SetAside._fields)} FROM set_aside")
@@ -136,7 +144,7 @@ def _checkpoint(connection: sqlite3.Connection, algorithm: str) -> Checkpoint:
     expected = str(checksum(connection, *checkpoint[1:4]))
     if not state or facts.get("checksum", expected) != expected:
         return checkpoint._replace(fault="its snapshot does not match its checksum")
-    return checkpoint
+    return checkpoint._replace(earlier=read_earlier(connection, checkpoint))
 
 
 def _chunks(

@@ -71,3 +71,16 @@ ENQUEUED = """
     CREATE TABLE IF NOT EXISTS enqueued (position INTEGER PRIMARY KEY, x BLOB NOT NULL, id INTEGER)
 """
 """An optional table, made for the first design that is enqueued."""
+
+REFUNDED = """
+    CREATE TABLE IF NOT EXISTS refunded (
+        id INTEGER PRIMARY KEY REFERENCES candidates, repeat INTEGER)
+"""
+"""An optional table, made for the first failure that has its budget back."""
+
+EARLIER_SNAPSHOTS = """
+    CREATE TABLE IF NOT EXISTS earlier_snapshots (
+        candidates INTEGER NOT NULL, results INTEGER NOT NULL, state BLOB NOT NULL,
+        journal TEXT NOT NULL, checksum INTEGER NOT NULL)
+"""
+"""An optional table, there while the snapshot holds recent failures."""

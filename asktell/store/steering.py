@@ -1,4 +1,4 @@
-"""How a user steers a study, as its file keeps it: the queue, the limits and the time run."""
+"""How a user steers a study, as its file keeps it: the queue, limits, time run and refunds."""
 
 import json
 import math
@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell.core.space import Space
+from asktell.store.retries import write_refunds
 from asktell.store.schema import ENQUEUED
 from asktell.study.limits import Limits, checked_limits
 from asktell.study.queue import PASSED_OVER, Queue
+from asktell.study.refunds import Refunds
 
 CLOCK_STEP = 0.1
 """Seconds. A commit carries the clock if that has moved this far, which spares a fast study."""
@@ -22,6 +24,7 @@ class Steering(NamedTuple):
     queue: Queue
     limits: Limits
     elapsed: float
+    refunds: Refunds
 
 
 class Saved(NamedTuple):
@@ -30,14 +33,19 @@ class Saved(NamedTuple):
     queued: tuple[int, int] = (0, 0)
     limits: Limits = Limits()
     elapsed: float = 0.0
+    refunds: int = 0
+    doubted: tuple[int, ...] = ()
 
     @staticmethod
     def of(steering: Steering) -> "Saved":
-        return Saved(steering.queue.counts, steering.limits, steering.elapsed)
+        queue, limits, elapsed, refunds = steering
+        return Saved(queue.counts, limits, elapsed, len(refunds.log), refunds.doubted)
 
     def is_behind(self, steering: Steering, last: bool) -> bool:
         """Whether a commit is due. `last` says that the file is about to be closed."""
         if self.queued != steering.queue.counts or self.limits != steering.limits:
+            return True
+        if self.refunds != len(steering.refunds.log) or self.doubted != steering.refunds.doubted:
             return True
         limit, step = steering.limits.time_limit, CLOCK_STEP if last else HEARTBEAT
         return limit is not None and (
@@ -49,7 +57,8 @@ def write_steering(
     connection: sqlite3.Connection, steering: Steering, saved: Saved | None = None
 ) -> Saved:
     """Write what the file lacks beyond `saved`; with None, all. Returns what it then holds."""
-    queue, limits, elapsed = steering
+    queue, limits, elapsed, refunds = steering
+    write_refunds(connection, refunds, saved.refunds if saved else 0)
     designs, turns = saved.queued if saved else (0, 0)
     if (designs, turns) != queue.counts:
         connection.execute(ENQUEUED)
@@ -63,6 +72,8 @@ def write_steering(
         ]
         connection.executemany("INSERT OR REPLACE INTO enqueued VALUES (?, ?, ?)", rows)
     facts = {} if saved and saved.limits == limits else limits._asdict()
+    if not saved or saved.doubted != refunds.doubted:
+        facts["doubted"] = refunds.doubted
     if saved and limits.time_limit is None and elapsed - saved.elapsed < CLOCK_STEP:
         elapsed = saved.elapsed
     else:
@@ -70,7 +81,7 @@ def write_steering(
     for key, fact in facts.items():  # JSON has no infinity, but reads this as one
         text = json.dumps(fact).replace("Infinity", "1e999")
         connection.execute("INSERT OR REPLACE INTO study VALUES (?, ?)", (key, text))
-    return Saved(queue.counts, limits, elapsed)
+    return Saved(queue.counts, limits, elapsed, len(refunds.log), refunds.doubted)
 
 
 def read_limits(connection: sqlite3.Connection) -> tuple[Limits, float]:

@@ -17,6 +17,7 @@ from asktell.store.checksum import checksum
 from asktell.store.filesystem import beside, create_like
 from asktell.store.fit_data import FitData
 from asktell.store.parameters import as_cells, write_parameters
+from asktell.store.retries import replace_earlier
 from asktell.store.schema import CHUNK, MEASURED, RESIDUALS, SET_ASIDE, creation_script
 from asktell.store.state import StudyState
 from asktell.store.steering import write_steering
@@ -73,6 +74,7 @@ def replace_checkpoint(connection: sqlite3.Connection, study: StudyState) -> Non
     set_facts(connection, options=study.definition.options, snapshot_of=checkpoint.algorithm)
     set_facts(connection, release=VERSION, checksum=checksum(connection, *row))
     extend_journal(connection, checkpoint.journal)
+    replace_earlier(connection, checkpoint.earlier)
 
 
 def extend_journal(connection: sqlite3.Connection, calls: list[Call]) -> None:

@@ -12,9 +12,10 @@ from asktell.study.inputs import distance, whole_number
 from asktell.study.limits import Limits, given_limits
 from asktell.study.residuals import loss_named, told_values
 from asktell.study.told import told_ids, told_notes, told_numbers
-from asktell.study.watchdog import Watchdog
+from asktell.study.watchdog import DOWN, Watchdog
 
 __all__ = [
+    "DOWN",
     "LOSSES",
     "Earlier",
     "Limits",

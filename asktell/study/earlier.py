@@ -104,7 +104,8 @@ def from_study(history: History, old: Space, new: Space) -> Earlier:
         x, history.values, history.constraints, history.ids, "id", tuple(remarks), history.residuals
     )
     unjudged = np.isnan(history.constraints).any(axis=1) & ~np.isnan(history.values)
-    return earlier.without(unjudged, "with no constraint values").inside(new)
+    earlier = earlier.without(unjudged, "with no constraint values")
+    return earlier.without(history.refunded[~unjudged], "failed and refunded").inside(new)
 
 
 def _translated(name: str, x: Floats, old: Space, new: Space) -> Floats:

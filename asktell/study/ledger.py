@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -29,7 +30,7 @@ class Ledger:
 
     _COLUMNS = (
         *("x", "points", "values", "costs", "constraints"),
-        *("added", "asked_at", "told_at", "order"),
+        *("added", "asked_at", "told_at", "order", "refunded"),
     )
 
     def __init__(self, space: Space, maximize: bool) -> None:
@@ -39,6 +40,7 @@ class Ledger:
         self.results = 0
         self.additions = 0
         self.failures = 0
+        self.refunds = 0
         self.best: int | None = None
         self.x: Floats = np.zeros((0, len(space)))
         self.points: Points = np.zeros((0, space.dimension))
@@ -50,6 +52,10 @@ class Ledger:
         self.asked_at: Floats = np.zeros(0)
         self.told_at: Floats = np.zeros(0)
         self.order: Indices = np.zeros(0, np.intp)
+        self.refunded: Mask = np.zeros(0, bool)
+        """Failures that count for nothing: not for the budget, nor as what their points give."""
+        self.repeats: dict[int, int] = {}
+        """By id, the refunded failure whose point a candidate has. As `enqueued` in a replay."""
         self.notes: dict[int, Note] = {}
         self.residuals: dict[int, Floats] = {}
         self.known: dict[Key, int] = {}
@@ -59,6 +65,8 @@ class Ledger:
         self.disallowed: set[Key] = set()
         """The keys of added points that break a condition of the space."""
         self._settled_below = 0
+        self._to_refund: set[int] = set()
+        self._counted = (0, 0), self.order
 
     def enter(
         self, x: Floats, points: Points, added: bool = False, keys: list[Key] | None = None
@@ -85,7 +93,8 @@ class Ledger:
         if given:  # an algorithm's copy of the point may decode one ulp away from it
             keys = point_keys(self.space.decode(self.points[given]))
             for key, id_ in zip(keys, given, strict=True):
-                self.known.setdefault(key, id_)
+                if id_ not in self._to_refund:
+                    self.known.setdefault(key, id_)
         return np.arange(rows.start, rows.stop)
 
     def enter_all(self, x: Floats, points: Points, added: Mask) -> None:
@@ -121,10 +130,41 @@ class Ledger:
         self.results += len(ids)
         if costs[costs.argmax()] == FAILED:
             self.failures += int(np.count_nonzero((costs == FAILED) & ~self.added[ids]))
+            if self._to_refund:
+                self._write_off(list(self._to_refund.intersection(ids.tolist())))
         lowest = costs[costs.argmin()]
         if lowest <= (LARGEST if self.best is None else self.costs[self.best]):
             rivals = ids[costs == lowest].tolist() + ([] if self.best is None else [self.best])
             self.best = min(rivals, key=self.rank)
+
+    def refund(self, ids: Iterable[int]) -> None:
+        """Stop counting these failures. In a replay some have yet to come, and will never count."""
+        new = set(ids) - self._to_refund
+        self._to_refund |= new
+        self._write_off([id_ for id_ in new if id_ < self.size and self.costs[id_] == FAILED])
+
+    def _write_off(self, ids: list[int]) -> None:
+        if not ids:
+            return
+        self.refunded[ids] = True
+        self.refunds += len(ids)
+        self.failures -= len(ids)
+        keys = point_keys(self.x[ids]) + point_keys(self.space.decode(self.points[ids]))
+        for key, id_ in zip(keys, 2 * ids, strict=True):
+            if self.known.get(key) == id_:
+                del self.known[key]
+
+    def counted(self, ids: Indices) -> Indices:
+        """`ids` less the refunded."""
+        return ids[~self.refunded[ids]] if self.refunds else ids
+
+    def counted_order(self) -> Indices:
+        """The ids of the results that count, as they came."""
+        if not self.refunds:
+            return self.order[: self.results]
+        if self._counted[0] != (self.results, self.refunds):
+            self._counted = (self.results, self.refunds), self.counted(self.order[: self.results])
+        return self._counted[1]
 
     def rank(self, id_: int) -> tuple[float, int]:
         """Orders feasible results. Huge values can tie as costs, and tell order must not decide."""
@@ -166,7 +206,7 @@ class Ledger:
     @property
     def issued(self) -> int:
         """How much of the budget is spent or promised."""
-        return self.size - self.additions
+        return self.size - self.additions - self.refunds
 
     def pending(self) -> Indices:
         start = self._settled_below
@@ -203,4 +243,5 @@ class Ledger:
             told_at=self.told_at[ids],
             notes=dict(self.notes),
             _residuals=dict(self.residuals),
+            _refunded=frozenset(self._to_refund),
         )

@@ -68,8 +68,14 @@ class Queue:
     def take_back(self, start: int) -> None:
         """Make the designs with ids from `start` on wait again, after a call that was undone."""
         kept = next((turn for turn, id_ in enumerate(self.ids) if id_ >= start), len(self.ids))
-        self.handed_out.difference_update(self.ids[kept:])
         del self.ids[kept:]
+        self.handed_out = set(self.ids) - {PASSED_OVER}
+
+    def inherit(self, repeats: dict[int, int]) -> None:
+        """Count the repeat of a design that failed as a design too. `repeats` is by new id."""
+        for new, old in sorted(repeats.items()):
+            if old in self.handed_out:
+                self.handed_out.add(new)
 
 
 def _keys(designs: list[Floats]) -> list[Key]:

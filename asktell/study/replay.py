@@ -65,14 +65,15 @@ def follow(scheduler: Scheduler, ledger: Ledger, tables: Tables, until: int) -> 
     It needs no journal, since neither the size of an ask nor the order of tells changes its path.
     """
     highest = np.maximum.accumulate(tables.results.ids)
-    given = np.append(np.sort([*np.flatnonzero(tables.added), *ledger.enqueued]), until)
+    queued = {*ledger.enqueued, *ledger.repeats}
+    given = np.append(np.sort([*np.flatnonzero(tables.added), *queued]), until)
     while True:
         start = ledger.size
         arrived = int(np.searchsorted(highest, start))  # all of these have their candidates
         scheduler.settled(copy_rows(ledger, tables, (start, arrived)))
         if start >= until:
             return
-        if (added := int(tables.added[start])) or start in ledger.enqueued:
+        if (added := int(tables.added[start])) or start in queued:
             copy_rows(ledger, tables, (start + 1, ledger.results + added))
             scheduler.disown(np.array([start]))
             continue
@@ -112,7 +113,7 @@ def optima_from(ledger: Ledger, start: int) -> list[int]:
     A population has no room for all that it is handed. The best results overall will not do either:
     a method that restarts leaves thousands in one basin.
     """
-    settled = ledger.settled()
+    settled = ledger.counted(ledger.settled())
     stretches = np.array_split(settled[settled >= start], STRETCHES)
     ids = np.concatenate(
         [each[np.argsort(ledger.costs[each], kind="stable")[:MOST_SIFTED]] for each in stretches]

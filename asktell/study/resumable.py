@@ -11,11 +11,12 @@ import numpy as np
 from asktell.core.arrays import Floats
 from asktell.core.losses import Loss
 from asktell.core.space import Space
-from asktell.study import replay
+from asktell.study import replay, rewinding
 from asktell.study.algorithm import Algorithm
 from asktell.study.ledger import Ledger
 from asktell.study.queue import Queue
-from asktell.study.saved import Call, Checkpoint, Results, SetAside, Tables
+from asktell.study.refunds import Refunds
+from asktell.study.saved import Call, Checkpoint, Counts, Results, SetAside, Tables
 from asktell.study.scheduler import Schedule, Scheduler
 from asktell.study.view import StudyView
 
@@ -45,7 +46,7 @@ class Resumable(Algorithm):
 
     def _begin_study(self) -> None:
         self._set_aside: tuple[SetAside, ...] = ()
-        self._queue = Queue()
+        self._queue, self._refunds = Queue(), Refunds()
         self._inherited: Checkpoint | None = None
         """The file's checkpoint that the state descends from, perhaps another release's."""
         self._start_from_seed(self.seed)
@@ -62,15 +63,18 @@ class Resumable(Algorithm):
         self._is_sound = True
 
     def _issue_queued(self, limit: int) -> int:
-        """Give ids to at most `limit` enqueued designs, and return how many."""
-        queue, start = self._queue, self._ledger.size
-        if len(queue.ids) == len(queue.designs):
+        """Give ids to at most `limit` repeats and enqueued designs, and return how many."""
+        queue, ledger, start = self._queue, self._ledger, self._ledger.size
+        if len(queue.ids) == len(queue.designs) and not self._refunds.waiting:
             return 0
         self._is_sound = False
         try:
-            queue.hand_out(self._ledger, limit, self.noisy)
-            if self._ledger.size > start:
-                self._scheduler.disown(np.arange(start, self._ledger.size))
+            if failures := self._refunds.hand_out(start, limit):
+                queue.inherit(dict(enumerate(failures, start)))
+                ledger.enter(ledger.x[failures], ledger.points[failures])
+            queue.hand_out(ledger, limit - len(failures), self.noisy)
+            if ledger.size > start:
+                self._scheduler.disown(np.arange(start, ledger.size))
                 self._log_call("ask queued")
             self._is_sound = True
         finally:
@@ -100,11 +104,13 @@ class Resumable(Algorithm):
             self._try_snapshot()
 
     def _take_snapshot(self) -> None:
+        """Taken in the middle of a change, it has no earlier one that leads to it."""
         started = time.monotonic()
+        earlier = rewinding.still_needed(self._checkpoint, self._ledger) if self._is_sound else ()
         state = type(self)._encode(
             (self._rng.bit_generator.state, self._scheduler.schedule, self._state)
         )
-        self._checkpoint = Checkpoint(self.name, *self._ledger.counts, state, [])
+        self._checkpoint = Checkpoint(self.name, *self._ledger.counts, state, [], earlier=earlier)
         now = time.monotonic()
         self._snapshot_due = now + max(SNAPSHOT_GAP, (now - started) / SNAPSHOT_SHARE)
 
@@ -155,9 +161,11 @@ class Resumable(Algorithm):
         ledger, budget, fault = self._ledger, self._budget, None
         self._is_sound = False
         self._queue.take_back(tables.counts[0])
+        self._refunds = self._refunds.before(tables.counts[0])
+        self._queue.inherit(self._refunds.repeats)
         try:
             try:
-                self._replay_journal(tables, checkpoint)
+                self._replay_journal(tables, checkpoint, tables.counts)
             except Exception as error:  # state from another release can fail in any way
                 fault, self._budget = f"{error!s:.200}", budget
                 self._salvage(tables, checkpoint, fault, from_seed)
@@ -174,13 +182,16 @@ class Resumable(Algorithm):
         self._is_sound = True
         return fault
 
-    def _replay_journal(self, tables: Tables, checkpoint: Checkpoint) -> None:
+    def _replay_journal(self, tables: Tables, checkpoint: Checkpoint, counts: Counts) -> None:
         self._return_to(tables, checkpoint)
         for call in checkpoint.journal:
-            self._budget = call.budget
-            replay.repeat(call, self._scheduler, self._ledger, tables)
-        if self._ledger.counts != tables.counts:
+            self._replay_call(call, tables)
+        if self._ledger.counts != counts:
             raise ValueError("the journal is incomplete")
+
+    def _replay_call(self, call: Call, tables: Tables) -> None:
+        self._budget = call.budget
+        replay.repeat(call, self._scheduler, self._ledger, tables)
 
     def _salvage(self, tables: Tables, checkpoint: Checkpoint, fault: str, from_seed: bool) -> None:
         """Go on from the snapshot; or else from the seed; or else start warm from the results."""
@@ -233,7 +244,8 @@ class Resumable(Algorithm):
         self._scheduler.disown(np.arange(self._ledger.size))
 
     def _use(self, ledger: Ledger) -> None:
-        ledger.enqueued = self._queue.handed_out
+        ledger.enqueued, ledger.repeats = self._queue.handed_out, self._refunds.repeats
+        ledger.refund(self._refunds.ids)
         self._ledger, self._study = ledger, StudyView(ledger)
 
     def _use_schedule(self, schedule: Schedule) -> None:

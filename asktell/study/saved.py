@@ -62,6 +62,8 @@ class Checkpoint(NamedTuple):
     journal: list[Call]
     fault: str | None = None
     """Why the state must not be used, if that is known before it is decoded."""
+    earlier: "tuple[Checkpoint, ...]" = ()
+    """Those that lead up to this one, oldest first, as far back as its recent failures."""
 
     @property
     def counts(self) -> Counts:

@@ -39,12 +39,15 @@ class Block:
     """If any row breaks a condition, the cost of each that does, and 0 for the others."""
 
     def costs(self, ledger: Ledger, rows: Indices | slice) -> Costs:
-        """Of rows that have been handed out; NaN while pending."""
+        """Of rows that have been handed out; NaN while pending, or waiting for a repeat."""
         ids = self.ids[rows]
         if self.refusals is None:
-            return ledger.costs[ids]
-        costs = self.refusals[rows].copy()
-        costs[ids != REFUSED] = ledger.costs[ids[ids != REFUSED]]
+            costs = ledger.costs[ids]
+        else:
+            costs = self.refusals[rows].copy()
+            costs[ids != REFUSED] = ledger.costs[ids[ids != REFUSED]]
+        if ledger.refunds:
+            costs[ledger.refunded[ids] & (ids != REFUSED)] = np.nan
         return costs
 
     def results(self, ledger: Ledger, rows: Indices | slice) -> Evaluations:
@@ -143,6 +146,9 @@ class Scheduler:
 
     def disown(self, ids: Indices) -> None:
         """Take charge of candidates that no block proposed, pending or not."""
+        if repeats := self._ledger.repeats:
+            placed = [id_ in repeats and self._replace(repeats[id_], id_) for id_ in ids.tolist()]
+            ids = ids[~np.array(placed, bool)]
         pending = np.isnan(self._ledger.costs[ids])
         self.schedule.strays.update(dict.fromkeys(ids[pending].tolist()))
         self.schedule.inbox.extend(ids[~pending].tolist())
@@ -151,17 +157,32 @@ class Scheduler:
         """The ids of results that the algorithm has not been shown yet."""
         parts = [block.ids[block.unseen()] for block in self.schedule.blocks.values()]
         ids: Indices = np.unique(np.concatenate([np.array(self.schedule.inbox, np.intp), *parts]))
-        ids = ids.compress(ids != REFUSED)
+        ids = self._ledger.counted(ids.compress(ids != REFUSED))
         return ids.compress(~np.isnan(self._ledger.costs[ids]))
+
+    def _replace(self, failure: int, repeat: int) -> bool:
+        """Have the blocks that wait for a refunded failure take its repeat. False if none does."""
+        found = False
+        for block in list(self.schedule.blocks.values()):
+            rows = block.unseen()
+            if len(rows := rows[block.ids[rows] == failure]):
+                block.ids[rows], found = repeat, True
+                self._review(block)
+        return found
 
     def _open_block(self) -> Block | None:
         algorithm, ledger, schedule = self._algorithm, self._ledger, self.schedule
-        # Enqueued designs count as part of a generation, so that tell order changes nothing.
-        if algorithm.generational and (schedule.blocks or algorithm._study.enqueued_out):
+        # Enqueued designs and repeats are part of a generation, so that tell order changes nothing.
+        if algorithm.generational and (
+            schedule.blocks
+            or algorithm._study.enqueued_out
+            or not ledger.repeats.keys().isdisjoint(schedule.strays)
+        ):
             return None
         if schedule.inbox:
-            ids, schedule.inbox = np.sort(schedule.inbox), []
-            algorithm._adopt(Evaluations(ledger, ids))
+            ids, schedule.inbox = ledger.counted(np.sort(schedule.inbox)), []
+            if len(ids):
+                algorithm._adopt(Evaluations(ledger, ids))
         proposal = algorithm._propose()
         if proposal is None and schedule.blocks:
             return None

@@ -92,20 +92,23 @@ class WithRefusals(Evaluations):
 
 
 class StudyView:
-    """A study's results in the order of arrival, its pending points and its axes. Read-only."""
+    """A study's results in the order of arrival, its pending points and its axes. Read-only.
+
+    Refunded failures are left out.
+    """
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
 
     def __len__(self) -> int:
-        return self._ledger.results
+        return self._ledger.results - self._ledger.refunds
 
     def __getitem__(self, rows: slice | Indices) -> Evaluations:
-        return Evaluations(self._ledger, self._ledger.order[: len(self)][rows])
+        return Evaluations(self._ledger, self._ledger.counted_order()[rows])
 
     def in_id_order(self) -> Evaluations:
         """All results, in an order that does not depend on how they were told."""
-        return Evaluations(self._ledger, self._ledger.settled())
+        return Evaluations(self._ledger, self._ledger.counted(self._ledger.settled()))
 
     def at(self, points: Points) -> Evaluations:
         """The results at those of `points` (k, D) that have one; `rows` says which."""

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from bridge.cli import algorithms, data, keygen, results, run, serve, work
+from bridge.cli import algorithms, data, keygen, results, retry, run, serve, work
 from bridge.cli.text import complain
 
 __all__ = ["main"]
@@ -32,6 +32,7 @@ app.command()(data.ask)
 app.command()(data.tell)
 app.command("import")(data.import_)
 app.command()(data.export)
+app.command()(retry.retry)
 app.command()(algorithms.algorithms)
 app.command()(keygen.keygen)
 app.command(hidden=True)(run.local_worker)

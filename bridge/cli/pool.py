@@ -52,12 +52,14 @@ class Pool:
     It stops the server once they have finished. Closing the server is left to the caller.
     """
 
-    def __init__(self, optimizer: "Optimizer", simulator: Simulator, size: int) -> None:
+    def __init__(
+        self, optimizer: "Optimizer", simulator: Simulator, size: int, wait: bool = False
+    ) -> None:
         from bridge.serving.server import Server  # only here: a worker starts faster without it
 
         server_private, self._server_key = Key.pair()
         self._key, worker_public = Key.pair()
-        self.server = Server(optimizer, key=server_private, allow=worker_public)
+        self.server = Server(optimizer, key=server_private, allow=worker_public, wait=wait)
         self._simulator = simulator
         self._size = size
         self._processes: dict[str, subprocess.Popen[bytes]] = {}

@@ -20,6 +20,9 @@ def run(
             help="Evaluations at once; by default one for each core.",
         ),
     ] = None,
+    wait: Annotated[
+        bool, typer.Option("--wait", help="If the simulator is down, wait until it works again.")
+    ] = False,
 ) -> None:
     """Run a study on this machine. Run it again and it resumes."""
     from bridge.cli.pool import Pool
@@ -31,12 +34,12 @@ def run(
     simulator = simulator_of(study, study_toml)
     with study.open() as optimizer:
         stopped_by = None
-        if not optimizer.done:
+        if not optimizer.done or optimizer.doubted:
             announce(optimizer, study.store)
             size = workers or min(_cores(), MOST_WORKERS)
             if optimizer.budget is not None:
-                size = min(size, optimizer.budget - optimizer.evaluations)
-            pool = Pool(optimizer, simulator, size)
+                size = min(size, max(optimizer.budget - optimizer.evaluations, 1))
+            pool = Pool(optimizer, simulator, size, wait)
             with pool.server:
                 stopped_by = conduct(optimizer, pool.server, pool)
         conclude(optimizer, study.store, stopped_by)

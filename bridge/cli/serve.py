@@ -41,7 +41,7 @@ def serve(
     with study.open() as optimizer:
         # A finished study is served too, briefly: workers may be waiting to hear that it is done.
         with Server(
-            optimizer, bind, lease=lease, insecure=insecure, key=key, allow=allow or ()
+            optimizer, bind, lease=lease, insecure=insecure, key=key, allow=allow or (), wait=True
         ) as server:
             print(terminal_line(server.endpoint), flush=True)
             announce(optimizer, study.store)

@@ -76,18 +76,24 @@ def announce(optimizer: Optimizer, store: Path) -> None:
 def conclude(optimizer: Optimizer, store: Path, stopped_by: int | None = None) -> None:
     """Print the optima of a finished study, or how to go on with an unfinished one."""
     count = f"{share(optimizer.evaluations, optimizer.budget)} evaluations"
-    if stopped_by is not None and not optimizer.done:
+    if stopped_by is not None and (optimizer.doubted or not optimizer.done):
         say(f"Stopped at {count}; every result is saved in {store}")
         say(f"To resume: {shlex.join(['asktell', *sys.argv[1:]])}")
         raise typer.Exit(SIGNAL_STATUS + stopped_by)
     error = last_error(optimizer)
     if error and optimizer.best is None and optimizer.failures == optimizer.evaluations:
-        raise ValueError(f"all {optimizer.failures} evaluations failed. The last error: {error}")
+        failures = optimizer.failures
+        optimizer.refund_all()
+        raise ValueError(
+            f"all {failures} evaluations failed, and have cost no budget. The last error: {error}"
+        )
     say(f"Done at {count}: {optimizer.stop_reason}")
     if queued := optimizer.queued:
         say(f"Not evaluated, as the study ended first: {counted(queued, 'queued design')}")
     if error:
         say(f"{optimizer.failures} failed. The last error: {error}")
+    if optimizer.refunded:
+        say(f"{counted(optimizer.refunded, 'failure')} retried, at no cost in budget")
     optima = optimizer.optima() if optimizer.best else []
     print_optima(optimizer, optima[:MOST_ROWS])
     if len(optima) > MOST_ROWS:

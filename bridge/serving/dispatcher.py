@@ -5,13 +5,14 @@ from typing import Any
 
 import asktell
 from asktell.display import why_no_optima
-from asktell.study import Parameter, Watchdog
+from asktell.study import Parameter
 from bridge.core.optima import to_record
 from bridge.protocol import operations
 from bridge.protocol.operations import Result
 from bridge.protocol.wire import PROTOCOL, Message, ProtocolError
 from bridge.serving.best import BestValue
 from bridge.serving.leases import MAX_TRIES, Leases
+from bridge.serving.outages import Outages
 from bridge.serving.tickets import Tickets
 
 RECLAIM = 5.0  # seconds after a restart for running workers to reconnect and renew
@@ -40,27 +41,35 @@ class Dispatcher:
     """
 
     def __init__(
-        self, optimizer: asktell.Optimizer, lease: float, now: float, reclaim: float = RECLAIM
+        self,
+        optimizer: asktell.Optimizer,
+        lease: float,
+        now: float,
+        reclaim: float = RECLAIM,
+        wait: bool | None = None,
     ) -> None:
         self._optimizer = optimizer
         self._best = BestValue(optimizer)
         self._leases = Leases(lease)
-        self._watchdog = Watchdog.for_simulator(optimizer.budget)
+        self.outages = Outages(optimizer, wait, now)
         self._tickets = Tickets()
         self._last_seen: dict[str, float] = {}
         self._fit = {"fit": optimizer.fit_data.digest()} if optimizer.fit_data else {}
         self._reclaimed_at = now + reclaim
         self._optima: tuple[object, list[Message]] = (None, [])
-        self.aborted: str | None = None
-        """Why the study was stopped early, if it was."""
         optimizer.reissue(())
         self._leases.grant(optimizer.pending, None, now)
         if not reclaim:
             self._leases.revoke(optimizer.pending, lost=False)
 
     @property
+    def aborted(self) -> str | None:
+        """Why the study was stopped early, if it was."""
+        return self.outages.aborted
+
+    @property
     def done(self) -> bool:
-        return self.aborted is not None or self._optimizer.done
+        return self.aborted is not None or (self._optimizer.done and not self.outages.is_undecided)
 
     def handle(self, request: operations.Request, peer: str, now: float) -> Message:
         """Answer a request. `peer` stands in for the name of a worker that gives none."""
@@ -79,10 +88,9 @@ class Dispatcher:
         self._leases.expire(now)
         error = f"{MAX_TRIES} workers in turn died or let their lease run out on this point"
         if given_up := self._leases.given_up():
-            self._record([Result(id=id_, error=error) for id_ in given_up], None)
-        # Crashes are often quicker than good runs, so those still running get their say.
-        if self._watchdog.alarmed and not self.done and not self._leases.holders():
-            self.aborted = self._watchdog.verdict
+            self._record([Result(id=id_, error=error) for id_ in given_up], None, None)
+        if not self.outages.is_calm:
+            self.outages.review(self._present(now), bool(self._leases.holders()), now)
 
     def postpone(self, seconds: float) -> None:
         """Do not count a time in which the server was not listening against any worker."""
@@ -93,26 +101,32 @@ class Dispatcher:
         """Free the candidates of a worker that is known to have gone."""
         self._leases.revoke(self._leases.held_by(worker), lost=crashed)
         self._last_seen.pop(worker, None)
+        self.outages.abandon(worker)
 
     def withdraw(
         self, request: operations.Ask | operations.Tell, peer: str, reply: Message
     ) -> None:
         """Take back the candidates of a reply that will not be sent."""
-        self._leases.revoke([each["id"] for each in reply.get("candidates", ())], lost=False)
+        ids = [each["id"] for each in reply.get("candidates", ())]
+        self._leases.revoke(ids, lost=False)
+        self.outages.abandon(request.worker or peer, ids)
         self._tickets.forget(request.worker or peer, request.ticket)
 
     def progress(self, now: float) -> Progress:
         optimizer = self._optimizer
-        self._last_seen = {name: at for name, at in self._last_seen.items() if now - at < PRESENCE}
         return Progress(
             evaluations=optimizer.evaluations,
             budget=optimizer.budget,
             best=self._best.read(now),
             failures=optimizer.failures,
             pending=len(self._leases),
-            workers=len(self._leases.holders().union(self._last_seen)),
+            workers=len(self._present(now)),
             done=self.done,
         )
+
+    def _present(self, now: float) -> set[str]:
+        self._last_seen = {name: at for name, at in self._last_seen.items() if now - at < PRESENCE}
+        return self._leases.holders().union(self._last_seen, self.outages.probers(now))
 
     def _route(self, request: operations.Request, worker: str, now: float) -> Message:
         match request:
@@ -167,7 +181,9 @@ class Dispatcher:
         for id_ in ids:
             self._leases.heard(id_, worker, now)
         if fresh := [first[id_] for id_ in ids if id_ in self._leases]:
-            self._record(fresh, request.worker)
+            self._record(fresh, request.worker, request.worker or self._leases.holder(fresh[0].id))
+        if not self._tickets.get(worker, request.ticket):  # or it is resent, and may cross a probe
+            self.outages.take_probes(list(first.values()), request.worker, now)
         reply = self._ok(accepted=ids)
         if request.n is not None:
             reply["candidates"] = self._hand_out(request.n, request.ticket, worker, now)
@@ -183,6 +199,9 @@ class Dispatcher:
             if id_ in self._leases and _may_act(request, holder):
                 self._leases.grant([id_], holder or worker, now)
                 renewed.append(id_)
+            elif id_ in self.outages.probes_of(request.worker):
+                self._last_seen[worker] = now
+                renewed.append(id_)
         return self._ok(renewed=renewed, lease=self._leases.duration, done=self.done)
 
     def _release(self, request: operations.Release, worker: str) -> Message:
@@ -192,6 +211,7 @@ class Dispatcher:
             self._check_known(request.ids)
             own = [id_ for id_ in request.ids if _may_act(request, self._leases.holder(id_))]
             self._leases.revoke(own, lost=False)
+            self.outages.abandon(worker, request.ids)
         return self._ok()
 
     def _check_known(self, ids: list[int]) -> None:
@@ -201,7 +221,8 @@ class Dispatcher:
             except ValueError as error:
                 raise ProtocolError("unknown_id", str(error)) from None
 
-    def _record(self, results: list[Result], worker: str | None) -> None:
+    def _record(self, results: list[Result], worker: str | None, blamed: str | None) -> None:
+        """`worker` is as the request names it, and `blamed` whoever held the lease otherwise."""
         limits: list[Any] = [result.constraints for result in results]
         residuals: list[Any] = [result.residuals for result in results]
         notes = [
@@ -223,29 +244,32 @@ class Dispatcher:
             raise ProtocolError("invalid", str(error)) from None
         for result in results:
             self._leases.settle(result.id)
-            self._watchdog.record(result.error)
+        self.outages.take_results(results, blamed)
 
     def _hand_out(self, n: int, ticket: str | None, worker: str, now: float) -> list[Message]:
         self._last_seen[worker] = now
         if (given := self._tickets.get(worker, ticket)) is not None:
-            ids = [id_ for id_ in given if self._leases.holder(id_) == worker]
+            probes = self.outages.probes_of(worker)
+            ids = [id_ for id_ in given if self._leases.holder(id_) == worker or id_ in probes]
+            self._leases.grant([id_ for id_ in ids if id_ not in probes], worker, now)
         else:
-            ids = self._choose(n, now)
+            ids = [] if self.done else self._choose(n, worker, now)
             self._tickets.remember(worker, ticket, ids)
         if not ids:
             return []
-        self._leases.grant(ids, worker, now)
         points = self._optimizer.candidates(ids).x.tolist()
         return [{"id": id_, "x": x} for id_, x in zip(ids, points, strict=True)]
 
-    def _choose(self, n: int, now: float) -> list[int]:
-        if self.done or self._watchdog.alarmed:
-            return []
+    def _choose(self, n: int, worker: str, now: float) -> list[int]:
+        if (probes := self.outages.instead_of_work(worker, now)) is not None:
+            return probes
         ids = self._leases.queued(n)
         if len(ids) < n:
             ids += [int(id_) for id_ in self._optimizer.ask(n - len(ids)).ids]
         if not ids and now >= self._reclaimed_at:
             ids = self._leases.held_by(None)[:n]
+        self._leases.grant(ids, worker, now)
+        self.outages.started(ids)
         return ids
 
     def _list_optima(self, within: float | None) -> list[Message]:

@@ -27,7 +27,7 @@ GROUP = 1_000  # requests in one commit
 
 
 class StudyAborted(RuntimeError):
-    """The first evaluations all failed. The message ends with the simulator's own error."""
+    """The simulator never worked, or is down. The message ends with the simulator's own error."""
 
 
 @dataclass
@@ -49,6 +49,9 @@ class Server:
     loopback or ipc address can be bound, unless `insecure` is true or there are keys: `key` is the
     server's private key file, and `allow` the files of public keys to admit.
 
+    `wait` says whether to wait for a simulator that is down. With None the server does so if the
+    simulator has worked since `run` was called.
+
     While `run` runs, use the optimiser from `on_tick` alone, and leave asking and telling to
     the workers.
     """
@@ -62,13 +65,14 @@ class Server:
         insecure: bool = False,
         key: KeySource | None = None,
         allow: KeySource | Iterable[KeySource] = (),
+        wait: bool | None = None,
     ) -> None:
         if not 0 < lease < math.inf:
             raise ValueError(f"lease must be a positive number of seconds, got {lease}")
         self._gate = None if key is None and not allow else Gate(key, allow)
         address = endpoints.check_bind(bind, insecure=insecure, guarded=self._gate is not None)
         self._optimizer = optimizer
-        self._lease = float(lease)
+        self._lease, self._wait = float(lease), wait
         self._reclaim = 0.0 if endpoints.is_ephemeral(address) else RECLAIM
         self._departed: deque[tuple[str, bool]] = deque()
         self._stopping = False
@@ -94,10 +98,11 @@ class Server:
         """Serve until the study is done and workers have had time to hear so, or until `stop`.
 
         `on_tick` is called from this thread a few times a second, and once more at the end.
-        Raises StudyAborted if the first evaluations all fail, and StoreError if stopped while
-        the study file cannot be written.
+        Raises StudyAborted if the first evaluations all fail or the simulator is down and not
+        waited for, and StoreError if stopped while the study file cannot be written.
         """
-        dispatcher = Dispatcher(self._optimizer, self._lease, time.monotonic(), self._reclaim)
+        now = time.monotonic()
+        dispatcher = Dispatcher(self._optimizer, self._lease, now, self._reclaim, self._wait)
         # Ctrl-C waits for the end of a turn, so that it never lands inside the optimiser.
         with handling(signal.SIGINT, self._interrupt, replacing=signal.default_int_handler):
             self._serve(dispatcher, on_tick or (lambda progress: None))
@@ -175,6 +180,8 @@ class Server:
             if self._write_error is not None:
                 log.warning("The study file can be written again.")
             self._write_error = None
+        while dispatcher.outages.news:
+            log.warning("%s", dispatcher.outages.news.popleft())
         for exchange in exchanges:
             body = wire.encode(exchange.reply, as_json=exchange.as_json)
             self._socket.send_multipart([*exchange.envelope, body])

@@ -68,7 +68,8 @@ def test_an_exception_is_a_failure_with_its_message_kept():
 def test_a_function_that_always_raises_shows_its_error_early(tmp_path, budget, spent):
     with pytest.raises(ZeroDivisionError):
         optimize(lambda x: 1 / 0, budget, store=tmp_path / "a.study")
-    assert asktell.load(tmp_path / "a.study").evaluations == spent
+    study = asktell.load(tmp_path / "a.study")
+    assert (len(study.history), study.evaluations) == (spent, 0)
 
 
 def test_ctrl_c_loses_nothing_and_the_same_call_resumes(tmp_path):

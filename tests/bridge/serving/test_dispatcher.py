@@ -165,7 +165,7 @@ def test_pending_points_go_out_first_where_no_earlier_worker_can_return(desk):
 def test_a_simulator_that_never_works_stops_early_and_the_study_goes_on_once_fixed(desk):
     desk.run(lambda x: {"error": "ngspice: no such file"})
     assert "ngspice: no such file" in desk.dispatcher.aborted
-    assert desk.optimizer.evaluations == 20
+    assert (len(desk.optimizer.history), desk.optimizer.evaluations) == (20, 0)
     fixed = Desk(desk.optimizer)
     fixed.run(lambda x: {"value": sphere(x)})
     assert (fixed.dispatcher.aborted, fixed.optimizer.evaluations) == (None, 100)
@@ -188,7 +188,7 @@ def test_quick_crashes_do_not_outvote_a_slow_good_run(desk):
     (slow,) = desk.ask("slow")
     while ids := desk.ask("quick"):
         desk.tell(*ids, error="crash")
-    assert desk.send("ask")["status"] == "wait"
+    assert desk.send("ask", worker="quick")["status"] == "wait"
     desk.tell(slow, value=1.0)
     assert desk.ask("quick")
 
