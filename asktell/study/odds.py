@@ -43,6 +43,10 @@ class Odds(NamedTuple):
         """How many of them every worker must fail, for the fault not to be some workers' own."""
         return math.ceil(self.probes / FEWEST_PROBES)
 
+    def are_too_many(self, failed_probes: int) -> bool:
+        """Whether they show an outage, though it was over before it could be confirmed."""
+        return self.rate**failed_probes < UNLIKELY
+
     def are_unlikely(self, turns: Sequence[int], at_pause: bool) -> bool:
         """Whether the newest failures are too close together for chance.
 

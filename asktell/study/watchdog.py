@@ -58,6 +58,8 @@ class Failure(NamedTuple):
 class Streak:
     """What a worker has failed since its last success."""
 
+    since: int = 0
+    """The turn in which the first of them ended."""
     ids: list[int] = field(default_factory=list)
     probes: int = 0
     is_own: bool = False
@@ -177,17 +179,19 @@ class Watchdog:
         else:
             self.error, self.failed = error, self.failed + 1
             self._doubted[id_] = Failure(worker, started, self._turn)
-            self._streaks.setdefault(worker, Streak()).ids.append(id_)
+            self._streaks.setdefault(worker, Streak(self._turn)).ids.append(id_)
         self._settle()
 
     def probed(self, id_: int, worker: Worker, error: str | None, now: float) -> None:
         """Take the result of a probe."""
         del self.probes_out[worker, id_]
         if error is None:
+            if self._odds().are_too_many(len(self._failed_probes)):
+                self._excuse(set(self._doubted))
             self._succeeded(worker, self._turn + 1)
         else:
             self.error, odds = error, self._odds()
-            streak = self._streaks.setdefault(worker, Streak())
+            streak = self._streaks.setdefault(worker, Streak(self._turn))
             streak.next_probe = now + streak.pause
             if streak.is_aside or self.is_down:
                 streak.pause = min(2 * streak.pause, LONGEST_PAUSE)
@@ -224,7 +228,7 @@ class Watchdog:
         self._is_confirmed = self.is_down = False
         self._streaks = {w: each for w, each in self._streaks.items() if w in self._present}
         for name, streak in self._streaks.items():
-            streak.is_own = self._is_suspect(name)
+            streak.is_own |= started > streak.since and self._is_suspect(name)
 
     def _settle(self) -> None:
         """Retry the failures that were not their points' fault, and record those still in doubt."""
@@ -232,13 +236,16 @@ class Watchdog:
         if self._is_confirmed:
             excused.update(self._doubted)
             self._excused.update(failure.worker for failure in self._doubted.values())
-        if excused:
-            self._study.retry(sorted(excused))
-            self._doubted = {id_: f for id_, f in self._doubted.items() if id_ not in excused}
-            for streak in self._streaks.values():
-                streak.ids = [id_ for id_ in streak.ids if id_ not in excused]
+        self._excuse(excused)
         self._open = set(self._doubted).union(*(each.ids for each in self._streaks.values()))
         self._study.record_doubted(self._open)
+
+    def _excuse(self, ids: set[int]) -> None:
+        if ids:
+            self._study.retry(sorted(ids))
+            self._doubted = {id_: f for id_, f in self._doubted.items() if id_ not in ids}
+            for streak in self._streaks.values():
+                streak.ids = [id_ for id_ in streak.ids if id_ not in ids]
 
     def _streak(self, worker: Worker) -> Streak:
         return self._streaks.get(worker) or Streak()

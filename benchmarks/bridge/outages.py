@@ -17,9 +17,10 @@ from benchmarks.bridge.simulated import BOX, QUICK, TIMEOUT, Crew, Run, minima_f
 from benchmarks.command import count
 from benchmarks.pages import DOCS, table, write_section
 
-FIRST_SEED, SEEDS = 100, 50
+FIRST_SEED, SEEDS = 1000, 50
 WORKERS = 1, 8
 BUDGET = 300
+HOUR = 3600.0
 OUTAGES = {
     "From run 41, failing at once": (40, QUICK, 0.0),
     "From run 41, hanging until the time-out": (40, TIMEOUT, 0.0),
@@ -52,6 +53,17 @@ def outage(seed: int, workers: int, first: int, seconds: float, rate: float) -> 
     return [len(crew.runs) - first, minima_found(mended)]
 
 
+def waited_out(seed: int, workers: int) -> list[int]:
+    """The failures left, the simulations wasted and the minima, after an hour's outage."""
+
+    def fault(run: Run) -> float | None:
+        return QUICK if run.number >= 40 and run.start < crew.runs[40].start + HOUR else None
+
+    crew = Crew(study(seed), workers, fault, wait=True)
+    optimizer = crew.work().optimizer
+    return [optimizer.failures, len(crew.runs) - BUDGET, minima_found(optimizer)]
+
+
 def unbroken(seed: int, workers: int) -> int:
     return minima_found(Crew(study(seed), workers, lambda run: None).work().optimizer)
 
@@ -70,14 +82,18 @@ def flaky(
 
 
 def broken_worker(seed: int) -> list[int]:
-    """The failures left in the study, the simulations wasted on good workers, and the minima."""
+    """The same, with one of 8 workers broken throughout."""
     crew = Crew(study(seed), 8, lambda run: QUICK if run.worker == "w0" else None).work()
-    probes = sum(run.is_probe and not run.failed for run in crew.runs)
-    return [crew.optimizer.failures, probes, minima_found(crew.optimizer)]
+    return [crew.optimizer.failures, len(crew.runs) - BUDGET, minima_found(crew.optimizer)]
+
+
+def means(rows: list[list[int]]) -> list[str]:
+    failures, wasted, found = np.mean(rows, axis=0)
+    return [f"{failures:.2f}", f"{wasted:.1f}", f"{found:.2f}"]
 
 
 def report(seeds: range) -> str:
-    lost, kept = [], []
+    lost, kept, waited = [], [], []
     for workers in WORKERS:
         whole = np.mean([unbroken(seed, workers) for seed in seeds])
         lost.append(["None", workers, "", "", "", f"{whole:.2f}"])
@@ -85,17 +101,18 @@ def report(seeds: range) -> str:
             wasted, found = np.array([outage(seed, workers, *kind) for seed in seeds]).T
             figures = f"{wasted.mean():.1f}", wasted.max(), 10 + 2 * workers, f"{found.mean():.2f}"
             lost.append([name, workers, *figures])
+        hours = [waited_out(seed, workers) for seed in seeds]
+        waited.append(["An hour's outage from run 41", workers, *means(hours)])
         for name, fails in FLAKY.items():
             down, refunded, probes = np.array([flaky(seed, workers, fails) for seed in seeds]).T
             kept.append([name, workers, down.sum(), refunded.sum(), f"{probes.mean():.1f}"])
-    failures, probes, found = np.array([broken_worker(seed) for seed in seeds]).mean(axis=0)
+    waited.append(["One worker fails everything", 8, *means([broken_worker(s) for s in seeds])])
     wasted_columns = "Wasted, mean", "Wasted, most", "10 + 2 a worker"
     return "\n\n".join(
         [
             table(["Outage", "Workers", *wasted_columns, "Minima, of 4"], lost),
+            table(["Under `serve`", "Workers", "Failures left", "Wasted", "Minima, of 4"], waited),
             table(["Fails", "Workers", "Taken for down", "With a refund", "Probes, mean"], kept),
-            f"With one of 8 workers broken throughout, a study ends on average with {failures:.2f} "
-            f"failures and {found:.2f} minima, and the other workers make {probes:.2f} probes.",
         ]
     )
 

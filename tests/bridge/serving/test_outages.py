@@ -47,6 +47,18 @@ def test_a_server_that_waits_probes_at_growing_intervals_and_then_goes_on(worker
     assert ["is down" in news[-2], "works again" in news[-1]] == [True, True]
 
 
+def test_successes_from_before_an_outage_do_not_lay_it_to_each_worker():
+    crew = Crew(study(50), 8, lambda run: QUICK if run.number >= 3 else None).work()
+    assert (crew.optimizer.evaluations, len(crew.runs) - 3 <= 10 + 2 * 8) == (3, True)
+
+
+@pytest.mark.parametrize("length", [5, 9])
+def test_an_outage_that_is_over_before_it_is_confirmed_leaves_no_trace(length):
+    crew = Crew(study(), 1, lambda run: TIMEOUT if 0 <= run.number - 40 < length else None).work()
+    assert (crew.optimizer.refunded, crew.optimizer.failures) == (3, 0)
+    assert evaluated(crew.optimizer) == evaluated(Crew(study(), 1, healthy).work().optimizer)
+
+
 @pytest.mark.parametrize("broken", [{"w0"}, {"w0", "w1", "w2"}])
 @pytest.mark.parametrize("since", [0, 100])
 def test_broken_workers_are_set_aside_without_harm_and_rejoin_when_mended(broken, since):
