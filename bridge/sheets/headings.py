@@ -6,6 +6,8 @@ from bridge.sheets.sheet import folded
 
 RECORDS = ("feasible", "added", "error", "worker", "seconds", "asked_at", "told_at")
 """What an exported history has after its values and constraints."""
+REFUNDED = "refunded"
+"""It follows them, in a study that has had failures retried."""
 
 
 class Headings:

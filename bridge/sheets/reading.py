@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from asktell import Note, Optimizer
 from asktell.study import Earlier, Space, assumed, left_out
 from bridge.core.untrusted import printable
 from bridge.sheets.foreign import Foreign, aliases
-from bridge.sheets.headings import RECORDS, Headings
+from bridge.sheets.headings import RECORDS, REFUNDED, Headings
 from bridge.sheets.numbers import RESULT_ADVICE, Numbers, is_failure
 from bridge.sheets.residuals import (
     are_behind,
@@ -118,7 +119,14 @@ class Results:
             remarks.append(left_out(self.blank, "row", "with no value"))
         rows = np.array(self.rows, np.intp)
         told = self.values, self.constraints, rows, "row", tuple(remarks), self.residuals
-        return Earlier(x, *told).inside(space)
+        return Earlier(x, *told).without(self._refunded(), "failed and refunded").inside(space)
+
+    def _refunded(self) -> NDArray[np.bool_]:
+        """The failures that an export marks as no fault of their points."""
+        column = self._sheet.column(self._own(REFUNDED))
+        cells = ("" if column is None else self._sheet.rows[row][column] for row in self.rows)
+        pairs = zip(cells, self._failed, strict=True)
+        return np.array([failed and folded(cell) == "true" for cell, failed in pairs], bool)
 
     def ids(self, optimizer: Optimizer) -> list[int]:
         """Each row's id, having checked that the row shows that candidate's parameters."""
@@ -152,7 +160,7 @@ class Results:
 
     def unread(self) -> list[str]:
         """A remark on the columns that were passed over, if any is not asktell's own."""
-        own = {self._own(word) for word in ("id", "rank", "converged", "uncertainty", *RECORDS)}
+        own = set(map(self._own, ("id", "rank", "converged", "uncertainty", *RECORDS, REFUNDED)))
         used = {*self._used, *(self._foreign.records if self._foreign else ())}
         headings = [
             f'"{heading}"'

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TextIO
 from asktell import Batch, Note, Optimizer, Optimum
 from bridge.core.optima import to_record
 from bridge.sheets.choices import marked, text_cell
-from bridge.sheets.headings import RECORDS, Headings
+from bridge.sheets.headings import RECORDS, REFUNDED, Headings
 from bridge.sheets.numbers import FAILED
 
 Record = dict[str, Any]
@@ -64,6 +64,7 @@ def history(optimizer: Optimizer) -> Table:
     past, space = optimizer.history, optimizer.space
     own, width = Headings(space.names), past.residual_count
     extras = list(dict.fromkeys(key for note in past.notes.values() for key in note.info or ()))
+    words = *RECORDS, *[REFUNDED] * bool(optimizer.refunded)
 
     def records() -> Iterator[Record]:
         for row, id_ in enumerate(past.ids.tolist()):
@@ -82,6 +83,7 @@ def history(optimizer: Optimizer) -> Table:
                 "seconds": note.seconds,
                 "asked_at": _time(past.asked_at[row]),
                 "told_at": _time(past.told_at[row]),
+                **({REFUNDED: bool(past.refunded[row])} if REFUNDED in words else {}),
                 "info": _finite(note.info or {}),
             }
 
@@ -92,12 +94,12 @@ def history(optimizer: Optimizer) -> Table:
             FAILED if record["value"] is None else record["value"],
             *record["constraints"],
             *record.get("residuals", ()),
-            *(record[word] for word in RECORDS),
+            *(record[word] for word in words),
             *map(record["info"].get, extras),
         ]
 
     results = own("value"), *own.constraints(past.constraints.shape[1]), *own.residuals(width)
-    rest = map(own, (*RECORDS, *(f"info.{key}" for key in extras)))
+    rest = map(own, (*words, *(f"info.{key}" for key in extras)))
     return Table(records(), [own("id"), *space.names, *results, *rest], map(cells, records()))
 
 

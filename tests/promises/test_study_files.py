@@ -174,3 +174,15 @@ def test_the_command_line_reads_it(released):
     optima = released.command("optima")
     released.check_optima([[*o["x"], o["value"], o["converged"]] for o in optima])
     assert released.command("export", "--optima") == optima
+
+
+@pytest.mark.filterwarnings("ignore::asktell.ResumeWarning")
+def test_its_failures_can_be_retried_and_it_keeps_its_format(tmp_path, snapshot):
+    released = Released("atlas-mixed", tmp_path, snapshot)
+    assert CliRunner().invoke(app, ["retry", str(released.path)]).exit_code == 0
+    study = asktell.load(released.path)
+    assert (study.done, study.evaluations, study.failures) == (False, 496, 0)
+    released.check_optima([[*o.x, o.value, o.converged] for o in study.optima()])
+    assert study.ask(9).x.tolist() == study.history.x[study.history.refunded].tolist()
+    with closing(sqlite3.connect(released.path)) as connection:
+        assert connection.execute("PRAGMA user_version").fetchone() == (1,)

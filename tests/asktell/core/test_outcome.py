@@ -23,8 +23,9 @@ def work(f, budget):
 
 
 def history_of(run, answers):
-    answers = iter(listed := list(answers))
-    return run(lambda x: next(answers), len(listed)).history
+    """Each new point gets the next answer, and a probe the one that its point had."""
+    turns = {}
+    return run(lambda x: answers[turns.setdefault(tuple(x), len(turns))], len(answers)).history
 
 
 both = pytest.mark.parametrize("run", [optimize, work])
@@ -70,10 +71,11 @@ def test_optimize_gives_up_on_errors_as_on_exceptions(tmp_path, budget, spent):
         asktell.optimize(
             lambda x: Outcome(error="no licence"), BOX, budget=budget, store=tmp_path / "a.study"
         )
-    assert asktell.load(tmp_path / "a.study").failures == spent
+    assert asktell.load(tmp_path / "a.study").refunded == spent
 
 
-def test_optimize_goes_on_with_a_function_that_has_ever_worked(tmp_path):
-    for f, budget in ((lambda x: 1.0, 1), (lambda x: 1 / 0, 40)):
-        optimizer = asktell.optimize(f, BOX, budget=budget, seed=1, store=tmp_path / "a.study")
+def test_optimize_goes_on_with_a_function_that_works_at_one_point(tmp_path):
+    store = tmp_path / "a.study"
+    good = asktell.optimize(lambda x: 1.0, BOX, budget=1, seed=1, store=store).best.x
+    optimizer = asktell.optimize(lambda x: 1 / int(all(x == good)), BOX, budget=40, store=store)
     assert optimizer.failures == 39

@@ -243,3 +243,22 @@ def test_choices_go_by_value_through_every_command_and_into_a_study_of_another_o
     define("started.toml", choices[::-1], 'start_from = "all.csv"\n')
     command("ask started.toml")
     assert settings("imported.toml") == settings("started.toml") == settings("lab.toml")
+
+
+def test_retried_points_go_out_first_and_an_export_carries_no_refunded_failure(command):
+    asked = rows(command("ask lab.toml -n 3").out)
+    Path("a.csv").write_text("id,value\n0,1\n1,failed\n2,failed\n")
+    command("tell lab.toml a.csv")
+    assert "refunded" not in command("export lab.toml").out
+    with pytest.raises(ValueError, match="id 0 did not fail"):
+        command("retry lab.toml 0 1")
+    assert "1 point will be evaluated again" in command("retry lab.toml 2").err
+    (again,) = rows(command("ask lab.toml -n 1").out)
+    assert again == asked[2] | {"id": "3"}
+
+    command("export lab.toml -o all.csv")
+    marks = [row["refunded"] for row in rows(Path("all.csv").read_text())]
+    assert marks == ["false", "false", "true"]
+    Path("new.toml").write_text(PARAMETERS)
+    assert "left out 1 failed and refunded" in command("import new.toml all.csv").err
+    assert len(asktell.load("new.study").history) == 2
