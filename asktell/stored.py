@@ -5,11 +5,14 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Self, TypeVar
 
 from asktell.core.arrays import Floats
+from asktell.core.rounding import Precision
+from asktell.core.space import Space
 from asktell.store import codec
 from asktell.store.definition import Definition
 from asktell.store.errors import ResumeWarning, StoreError
@@ -56,6 +59,23 @@ class Stored(Resumable):
         self._reopen()
         self.fit_data = data
         self._commit()
+
+    def record_rounding(self, rounding: dict[str, Precision]) -> None:
+        """From now on hand out only what a simulator's formats can write. It is for the bridge."""
+        self._reopen()
+        if rounding == (self.space.rounding or {}):
+            return
+        self._use_rounding(rounding)
+        self._definition = replace(self._definition, rounding=rounding)
+        self._scheduler.schedule.exhausted, self._scheduler.schedule.repeats = False, 0
+        self._try_snapshot()
+        self._checkpoint = self._checkpoint._replace(earlier=())  # no call so far can be replayed
+        self._commit()
+
+    def _use_rounding(self, rounding: dict[str, Precision] | None) -> None:
+        if rounding != self.space.rounding:
+            self._ledger.space = self.space = Space(self.space, rounding=rounding)
+            self._cell = self.space.cell
 
     def residuals_of(self, id_: int) -> Floats | None:
         """For the plots, which need a few rows of what can be a very large table."""
@@ -167,6 +187,7 @@ class Stored(Resumable):
         self.fit_data = contents.fit_data
         self._queue, self._limits, elapsed, self._refunds = contents.steering
         self._clock = Clock(elapsed)
+        self._use_rounding(stored.rounding)
         fault = self._inherit_state(tables, contents.checkpoint)
         if definition != stored:  # the checksum covers the options
             self._try_snapshot()

@@ -84,6 +84,7 @@ class Conditions:
             self._eliminate()
         self._largest = np.array([[max(-each.low, each.high) for each in variables]])
         self.dependent = list(self._formulas)
+        self._exact: list[int] = []
         self._levels = {c: levels_of(parameters[variables[c].name]) for c in self.dependent}
         self._bounded = [column for column in self.dependent if not variables[column].discrete]
         self._slack = {c: ROUND_OFF * f.size(self._largest) for c, f in self._formulas.items()}
@@ -92,6 +93,17 @@ class Conditions:
         self.strict = [node.operation == "<" for _, node in self._inequalities]
         self.sources += [equalities] * 2 * (len(self._bounded) + len(self._rounded))
         self.strict += [False] * (len(self.sources) - len(self.strict))
+
+    def round_dependent(self, column: int) -> list[int]:
+        """Note that a dependent column is rounded, and return the real columns that it depends on.
+
+        One more limit is then broken wherever rounding moves it off its equality.
+        """
+        self._exact.append(column)
+        self.sources.append(tuple(text for text, _ in self._equalities))
+        self.strict.append(False)
+        others = {int(other): self._variables[other] for other in self._formulas[column].columns}
+        return [c for c, each in others.items() if not each.discrete and each.low < each.high]
 
     def columns(self) -> set[int]:
         """Those of `x` that any condition depends on."""
@@ -123,6 +135,9 @@ class Conditions:
             for equality in self._rounded:
                 off, slack = equality.at(x), ROUND_OFF * equality.size(x)
                 next(rows)[:], next(rows)[:] = off - slack, -off - slack
+            for column in self._exact:
+                off = np.abs(x[:, column] - self._formulas[column].at(x))
+                next(rows)[:] = np.where(off <= self._slack[column], -1.0, 1.0)
         return limits.T
 
     def excess(self, x: Floats) -> Floats:

@@ -10,9 +10,12 @@ from asktell.core.arrays import Floats, Indices, Mask, Points
 from asktell.core.conditions import Conditions, Require, condition_texts
 from asktell.core.parameters import Choice, Integer, Parameter, Real, checked, levels_of
 from asktell.core.region import Region
+from asktell.core.rounding import Grid, Precision
 
 MAX_PARAMETERS = 1000
 """Each is a column of the study file, and SQLite allows 2000."""
+FINEST_CELL = 1e-8
+"""In the unit cube. Rounding that is finer all along an axis leaves it real to a search."""
 
 Bounds: TypeAlias = Parameter | Sequence[float] | Floats
 SpaceLike: TypeAlias = "Space | Mapping[str, Bounds] | Iterable[Bounds]"
@@ -28,10 +31,17 @@ class Space:
 
     The conditions of `require` give it a `region`. Each equality among them takes away the axis of
     one parameter, which `decode` works out from the others. `pinned` fixes columns of `x`.
+
+    `rounding` limits real parameters, by name, to the numbers that a simulator's formats can write.
+    That gives their axes cells, but moves nothing in the cube, so it can change within a study.
     """
 
     def __init__(
-        self, spec: SpaceLike, require: Require = None, pinned: Mapping[int, float] | None = None
+        self,
+        spec: SpaceLike,
+        require: Require = None,
+        pinned: Mapping[int, float] | None = None,
+        rounding: Mapping[str, Precision] | None = None,
     ) -> None:
         self.parameters: dict[str, Parameter] = _read(spec)
         self.names = tuple(self.parameters)
@@ -50,6 +60,10 @@ class Space:
         conditions = Conditions(self.require, self.parameters, pinned) if self.require else None
         self._solver = conditions if conditions and conditions.dependent else None
         dependent = self._solver.dependent if self._solver else []
+        self.rounding = None if rounding is None else dict(rounding)
+        """None if it has never had any."""
+        self._grids = self._lay_grids(rounding or {})
+        """By column of `x`."""
         free = np.setdiff1d(np.flatnonzero(self.low < self.high), dependent)
         # A space with nothing free keeps one idle axis, so that no algorithm meets D = 0.
         self._lay_axes(free if len(free) else np.array(dependent[:1] or [0]))
@@ -57,6 +71,23 @@ class Space:
         if conditions:
             axes = np.flatnonzero(np.isin(self._free, list(conditions.columns())))
             self.region = Region(self, conditions, axes)
+
+    def _lay_grids(self, rounding: Mapping[str, Precision]) -> dict[int, Grid]:
+        """A rounded parameter that an equality fixes lends its decimals to the others in it."""
+        precisions = {self.names.index(name): each for name, each in rounding.items()}
+        for column, own in list(precisions.items()):
+            if self._solver and column in self._solver.dependent:
+                largest = np.array(max(-self.low[column], self.high[column]) * (1 - FINEST_CELL))
+                lent = Precision(decimals=int(own.places(largest)))
+                for other in self._solver.round_dependent(column):
+                    precisions[other] = lent.coarsest(precisions.get(other, lent))
+        grids = {}
+        for column, precision in precisions.items():
+            try:
+                grids[column] = Grid(precision, self.low.item(column), self.high.item(column))
+            except ValueError as error:
+                raise ValueError(f'parameter "{self.names[column]}": {error}') from None
+        return grids
 
     def _lay_axes(self, columns: Indices) -> None:
         """Give the cube one axis for each of these columns of `x`."""
@@ -86,8 +117,15 @@ class Space:
 
         A choice's are in its indices.
         """
+        self._rounded = {a: self._grids[c] for a, c in enumerate(columns) if c in self._grids}
+        """By axis, as are those of them that are coarse enough to have cells."""
+        self._coarse = {a: g for a, g in self._rounded.items() if self._widest(a) > FINEST_CELL}
+        self._snapped = np.union1d(self._discrete, np.array(list(self._coarse), np.intp))
         self.cell: Floats = self._cells(self._high)
-        """The width in the unit cube of each axis's narrowest cell; 0 on a real axis."""
+        """The width in the cube of each axis's narrowest cell, or widest if rounded; 0 if real."""
+        self.even_cell: Floats = np.where(discrete, self.cell, 0.0)
+        """As `cell`, but 0 on a rounded axis, whose cells do not start at 0 or are uneven."""
+        self.cell[list(self._coarse)] = [self._widest(axis) for axis in self._coarse]
         # As rows, since NumPy is much quicker on one point when it need not broadcast.
         self._rows = tuple(a[None] for a in (self._origin, self._width, self._low, self._high))
         spans = (self._high - self._low).tolist()
@@ -128,6 +166,8 @@ class Space:
             x[:, self._free] = free
         if self._solver:
             self._solver.complete(x)
+            for column in self._grids.keys() & self._solver.dependent:
+                x[:, column] = self._grids[column].round(x[:, column])
         return np.ascontiguousarray(x + 0.0)  # -0.0 and 0.0 are one point
 
     def encode(self, x: Floats) -> Points:
@@ -140,13 +180,32 @@ class Space:
     def snap(self, points: Points) -> Points:
         """`points` (k, dimension), with each discrete coordinate at its value's own place."""
         snapped = points.copy()
-        if len(self._discrete):
-            snapped[:, self._discrete] = self._points(self._positions(points))[:, self._discrete]
+        if len(self._snapped):
+            snapped[:, self._snapped] = self._points(self._positions(points))[:, self._snapped]
         return snapped
+
+    def rounded(self, x: Floats) -> Floats:
+        """Rows `x` (k, D) as a simulator can be given them: near by, and meeting the conditions."""
+        if not self._grids:
+            return x
+        rounded = x.copy()
+        for column, grid in self._grids.items():
+            rounded[:, column] = grid.nearest(x[:, column])
+        if self.region and (broken := self.region.conditions.excess(rounded).any(axis=1)).any():
+            points = self.region.repair(self.encode(x[broken]), self.region.inside)
+            rounded[broken] = self.decode(points)
+        return rounded
+
+    def is_rounded(self, x: Floats) -> Mask:
+        """Which rows of `x` (k, D) a simulator's formats write exactly."""
+        exact = np.ones(len(x), bool)
+        for column, grid in self._grids.items():
+            exact &= grid.round(x[:, column]) == x[:, column]
+        return exact
 
     def cell_at(self, point: Floats) -> Floats:
         """(dimension,) the widths of the cells that `point` is in; 0 on a real axis."""
-        if not len(self._log_integer):  # only those have cells of several widths
+        if not (len(self._log_integer) or self._coarse):  # only those have cells of several widths
             return self.cell.copy()
         return self._cells(self._positions(point[None])[0])
 
@@ -158,6 +217,11 @@ class Space:
         inside = (moved >= self._low[axes]) & (moved <= self._high[axes])
         positions = here.repeat(np.count_nonzero(inside), axis=0)
         positions[np.arange(len(positions)), axes[inside]] = moved[inside]
+        for axis, grid in self._coarse.items():
+            value = here.item(axis)
+            beside = grid.beside(value, FINEST_CELL * self._scale(axis, value))
+            positions = np.vstack([positions, here.repeat(len(beside), axis=0)])
+            positions[len(positions) - len(beside) :, axis] = beside
         return np.where(self.cell > 0, self._points(positions), point)
 
     def every_point(self) -> Points:
@@ -188,6 +252,8 @@ class Space:
         x = np.maximum(np.minimum(x, high), low)
         if np.count_nonzero(top := points >= 1.0):  # the sum can fall short of the bound
             x = np.where(top, high, x)
+        for axis, grid in self._rounded.items():
+            x[:, axis] = grid.nearest(x[:, axis])
         return x
 
     def _points(self, positions: Floats) -> Points:
@@ -200,7 +266,20 @@ class Space:
         spans, cells = np.ones(self.dimension), np.zeros(self.dimension)
         spans[self._log_integer] = np.log1p(1 / (position[self._log_integer] - 0.5))
         cells[self._discrete] = spans[self._discrete] / self._width[self._discrete]
+        for axis in self._coarse:
+            cells[axis] = max(self._spacing(axis, position.item(axis)), FINEST_CELL)
         return cells
+
+    def _scale(self, axis: int, value: float) -> float:
+        """The user's units for each unit of the cube, at `value` on a real axis."""
+        return float(self._width[axis] * (value if axis in self._log else 1.0))
+
+    def _spacing(self, axis: int, value: float) -> float:
+        return float(self._rounded[axis].spacing(np.array(value))) / self._scale(axis, value)
+
+    def _widest(self, axis: int) -> float:
+        grid = self._rounded[axis]
+        return max(self._spacing(axis, end * (1 - FINEST_CELL)) for end in (grid.low, grid.high))
 
     def holds(self, x: Floats) -> Mask:
         """Which entries of `x` (k, D) are values that their parameter can take."""

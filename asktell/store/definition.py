@@ -8,6 +8,7 @@ from typing import Any
 from asktell.core.losses import Loss
 from asktell.core.parameters import Choice, Parameter
 from asktell.core.parsing import tokens
+from asktell.core.rounding import Precision
 from asktell.store.errors import StoreError
 from asktell.store.parameters import FORMAT_1_KINDS, kind_of
 from asktell.study.algorithm import Algorithm
@@ -25,6 +26,8 @@ class Definition:
     noisy: bool
     loss: Loss = "squares"
     require: tuple[str, ...] = ()
+    rounding: dict[str, Precision] | None = None
+    """As `Space` takes it. It may change, but only with the snapshot, as the journal needs it."""
 
     @property
     def format_version(self) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from asktell.core.parameters import Choice, Integer, Parameter, Real
+from asktell.core.rounding import Precision
 from asktell.core.space import Space
 
 FORMAT_1_KINDS = "real", "log", "integer"
@@ -49,6 +50,18 @@ def _parameter(row: dict[str, Any]) -> Parameter:
     if kind == "step":
         return Real(low, high, step=float(row["step"]))
     raise ValueError(f"a parameter is of the unknown kind {kind!r:.40}")
+
+
+def read_rounding(fact: Any) -> dict[str, Precision] | None:
+    """From its JSON, which has [decimals, digits] for each name."""
+    if fact is None:
+        return None
+    rounding = {name: Precision(*pair) for name, pair in dict(fact).items()}
+    for pair in rounding.values():
+        given = [number for number in pair if number is not None]
+        if not given or not all(type(number) is int and 0 <= number < 100 for number in given):
+            raise ValueError(f"no format rounds to {list(pair)!r:.80}")
+    return rounding
 
 
 def as_cells(space: Space, columns: list[list[Any]]) -> list[list[Any]]:

@@ -17,7 +17,7 @@ from asktell.store.checksum import checksum
 from asktell.store.definition import Definition
 from asktell.store.fit_data import FitData, Series
 from asktell.store.opening import DAMAGE, begin, read
-from asktell.store.parameters import as_numbers, read_parameters
+from asktell.store.parameters import as_numbers, read_parameters, read_rounding
 from asktell.store.retries import read_earlier, read_refunds
 from asktell.store.schema import CHUNK, CHUNK_BYTES, coordinate_columns
 from asktell.store.state import Contents
@@ -77,7 +77,8 @@ def _contents(connection: sqlite3.Connection) -> Contents:
         checkpoint.counts[0] > candidates or checkpoint.counts[1] > results
     ):
         raise ValueError("rows are missing from the end of its tables")
-    space, queue, remarks = Space(definition.parameters, definition.require), Queue(), []
+    space = Space(definition.parameters, definition.require, rounding=definition.rounding)
+    queue, remarks = Queue(), []
     try:
         queue = read_queue(connection, space, candidates)
     except DAMAGE as error:
@@ -126,6 +127,7 @@ def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]
         noisy=study["noisy"],
         loss=study.get("loss", "squares"),
         require=condition_texts(study.get("require")),
+        rounding=read_rounding(study.get("rounding")),
     )
     return definition, None if study["budget"] is None else int(study["budget"])
 

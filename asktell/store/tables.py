@@ -47,7 +47,8 @@ def fill(draft: Path, study: StudyState) -> None:
         connection.execute("PRAGMA journal_mode = OFF")
         script = creation_script(definition.parameters.values(), definition.format_version)
         connection.executescript("BEGIN;" + script)
-        facts = {key: fact for key, fact in vars(definition).items() if key != "parameters"}
+        facts = dict(vars(definition))
+        del facts["parameters"], facts["rounding"]
         if not definition.require:
             del facts["require"]
         set_facts(connection, **facts, budget=study.budget)
@@ -72,6 +73,8 @@ def replace_checkpoint(connection: sqlite3.Connection, study: StudyState) -> Non
     connection.execute("DELETE FROM snapshot")
     connection.execute("INSERT INTO snapshot VALUES (?, ?, ?)", row)
     set_facts(connection, options=study.definition.options, snapshot_of=checkpoint.algorithm)
+    if study.definition.rounding is not None:
+        set_facts(connection, rounding=study.definition.rounding)
     set_facts(connection, release=VERSION, checksum=checksum(connection, *row))
     extend_journal(connection, checkpoint.journal)
     replace_earlier(connection, checkpoint.earlier)

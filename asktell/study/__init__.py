@@ -4,7 +4,8 @@ The names here are all that the bridge may use of it. They are not public.
 """
 
 from asktell.core.losses import LOSSES, Loss
-from asktell.core.parameters import Parameter, is_text
+from asktell.core.parameters import Parameter, is_text, levels_of
+from asktell.core.rounding import SMALLEST, Grid, Precision
 from asktell.core.space import Params, Space
 from asktell.study.designs import given_designs
 from asktell.study.earlier import Earlier, assumed, from_study, left_out, outcome_arguments
@@ -17,11 +18,14 @@ from asktell.study.watchdog import DOWN, Watchdog
 __all__ = [
     "DOWN",
     "LOSSES",
+    "SMALLEST",
     "Earlier",
+    "Grid",
     "Limits",
     "Loss",
     "Parameter",
     "Params",
+    "Precision",
     "Space",
     "Watchdog",
     "assumed",
@@ -31,6 +35,7 @@ __all__ = [
     "given_limits",
     "is_text",
     "left_out",
+    "levels_of",
     "loss_named",
     "outcome_arguments",
     "told_ids",

@@ -64,6 +64,8 @@ class Ledger:
         """The ids of a user's own designs. During a replay it has some that are yet to come."""
         self.disallowed: set[Key] = set()
         """The keys of added points that break a condition of the space."""
+        self._by_point: dict[Key, int] = {}
+        self._indexed = space, 0
         self._settled_below = 0
         self._to_refund: set[int] = set()
         self._counted = (0, 0), self.order
@@ -92,8 +94,9 @@ class Ledger:
             given = (rows.start + np.flatnonzero(~broken)).tolist()
         if given:  # an algorithm's copy of the point may decode one ulp away from it
             keys = point_keys(self.space.decode(self.points[given]))
-            for key, id_ in zip(keys, given, strict=True):
-                if id_ not in self._to_refund:
+            writable = self.space.is_rounded(self.x[given])  # or that is another point
+            for key, id_, same in zip(keys, given, writable.tolist(), strict=True):
+                if same and id_ not in self._to_refund:
                     self.known.setdefault(key, id_)
         return np.arange(rows.start, rows.stop)
 
@@ -219,8 +222,21 @@ class Ledger:
 
     def look_up(self, points: Points) -> Indices:
         """(k,) the id of each of `points` (k, D) in the unit cube, or -1 if it has none."""
-        keys = point_keys(self.space.decode(points))
-        return np.array([self.known.get(key, -1) for key in keys], np.intp)
+        ids = [self.known.get(key, -1) for key in point_keys(self.space.decode(points))]
+        if self.space.rounding is not None:
+            ids = list(map(self._rounded_otherwise().get, point_keys(points + 0.0), ids))
+        return np.array(ids, np.intp)
+
+    def _rounded_otherwise(self) -> dict[Key, int]:
+        """By their places in the cube, the rows to which the present rounding does not lead."""
+        if self._indexed[0] is not self.space or self._indexed[1] > self.size:
+            self._by_point, self._indexed = {}, (self.space, 0)
+        if len(ids := np.arange(self._indexed[1], self.size)):
+            ids = ids[(self.space.decode(self.points[ids]) != self.x[ids]).any(axis=1)]
+            for points in (self.points[ids], self.space.encode(self.x[ids])):
+                self._by_point.update(zip(point_keys(points + 0.0), ids.tolist(), strict=True))
+            self._indexed = self.space, self.size
+        return self._by_point
 
     def find(self, key: Key, point: Points, cost: float) -> int:
         """The id of a result that an algorithm holds as `point` (D,), decoding to `key`."""

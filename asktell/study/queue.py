@@ -57,7 +57,7 @@ class Queue:
         """Enter up to `limit` waiting designs in the ledger."""
         stop = ledger.size + limit
         while ledger.size < stop and len(self.ids) < len(self.designs):
-            x = self.designs[len(self.ids)][None]
+            x = ledger.space.rounded(self.designs[len(self.ids)][None])
             if not noisy and point_keys(x)[0] in ledger.known:
                 self.ids.append(PASSED_OVER)
             else:

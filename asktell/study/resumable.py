@@ -71,7 +71,7 @@ class Resumable(Algorithm):
         try:
             if failures := self._refunds.hand_out(start, limit):
                 queue.inherit(dict(enumerate(failures, start)))
-                ledger.enter(ledger.x[failures], ledger.points[failures])
+                ledger.enter(self.space.rounded(ledger.x[failures]), ledger.points[failures])
             queue.hand_out(ledger, limit - len(failures), self.noisy)
             if ledger.size > start:
                 self._scheduler.disown(np.arange(start, ledger.size))

@@ -20,7 +20,8 @@ def unvisited(ledger: Ledger, count: int, rng: np.random.Generator) -> Points:
     if len(ledger.known) >= CROWDED * space.size:
         points = rng.permutation(space.every_point())
     else:
-        points = space.evenly(rng.random((count + DRAWS, space.dimension)))
+        draws = LAST_DRAWS if space.rounding else DRAWS  # rounded points are not counted
+        points = space.evenly(rng.random((count + draws, space.dimension)))
     return _unknown(ledger, points, count)
 
 

@@ -42,7 +42,7 @@ def rebuild(context: Context) -> None:
     found, columns = [], (points[:, free], costs, history.values, history.constraints)
     for rows in by_choice(context.space, points):
         sample = Sample(*(column[rows] for column in columns))
-        own = minima(sample, context.cell[free], archive.ground, archive.interest)
+        own = minima(sample, context.space.even_cell[free], archive.ground, archive.interest)
         found += [each._replace(row=int(rows[each.row])) for each in own]
     if len(found) == 1 and not found[0].converged:  # a search will start from there in any case
         return
