@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from bridge.simulator import Simulator
     from bridge.studies.definition import Study
 
+MOST_REMARKS = 5
+
 
 def work(
     endpoint: Annotated[
@@ -110,7 +112,7 @@ def _simulator(
     timeout: float | None,
 ) -> "Simulator":
     """A simulator that suits the server's parameters, so that a typo costs no evaluation."""
-    from bridge.protocol.parameters import choices_in
+    from bridge.protocol.parameters import choices_in, params_of
     from bridge.simulator import Simulator, SimulatorSpec
 
     if study:
@@ -126,6 +128,8 @@ def _simulator(
     simulator = Simulator(SimulatorSpec(command=command, timeout=timeout), Path.cwd())
     server = hello()
     _check(simulator, server["names"], choices_in(server))
+    for bounds in (params_of(server, server["low"]), params_of(server, server["high"])):
+        simulator.inputs(bounds).argv(bounds)  # which refuses a field that is too narrow
     if "fit" in server:
         complain("warning", "the study is a [fit], but a COMMAND gives only a value; use --study")
     return simulator
@@ -160,6 +164,8 @@ def _require_own_strings(study: "Study", path: Path, choices: dict[str, list[obj
 
 def _check(simulator: "Simulator", names: list[str], choices: dict[str, list[object]]) -> None:
     simulator.check(names, choices)
+    for remark in simulator.inputs(names).remarks[:MOST_REMARKS]:
+        complain("warning", remark)
     unused = simulator.unused(names)
     if len(unused) == len(names):
         raise ValueError(

@@ -96,6 +96,8 @@ class Worker:
             self._unsent = spool.find(id_, x)
             if self._unsent is None:
                 params = self._read(tenant.hello(), x)
+                if admit := getattr(self._evaluator, "admit_candidate", None):
+                    admit(study, params)  # a simulator that would round it ends this worker
                 self._unsent = Finished(study, name, x, self._evaluate(id_, params))
                 spool.keep(self._unsent)
                 evaluations += 1

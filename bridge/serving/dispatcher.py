@@ -58,6 +58,8 @@ class Dispatcher:
         self._reclaimed_at = now + reclaim
         self._optima: tuple[object, list[Message]] = (None, [])
         optimizer.reissue(())
+        pending = optimizer.candidates(optimizer.pending)
+        self._unrounded = set(pending.ids[~optimizer.space.is_rounded(pending.x)].tolist())
         self._leases.grant(optimizer.pending, None, now)
         if not reclaim:
             self._leases.revoke(optimizer.pending, lost=False)
@@ -257,12 +259,15 @@ class Dispatcher:
             self._tickets.remember(worker, ticket, ids)
         if not ids:
             return []
-        points = self._optimizer.candidates(ids).x.tolist()
+        # Only a probe can be older than the study's formats, and its result is not recorded.
+        points = self._optimizer.space.rounded(self._optimizer.candidates(ids).x).tolist()
         return [{"id": id_, "x": x} for id_, x in zip(ids, points, strict=True)]
 
     def _choose(self, n: int, worker: str, now: float) -> list[int]:
         if (probes := self.outages.instead_of_work(worker, now)) is not None:
             return probes
+        if self._unrounded:
+            self._replace_unrounded(now)
         ids = self._leases.queued(n)
         if len(ids) < n:
             ids += [int(id_) for id_ in self._optimizer.ask(n - len(ids)).ids]
@@ -271,6 +276,18 @@ class Dispatcher:
         self._leases.grant(ids, worker, now)
         self.outages.started(ids)
         return ids
+
+    def _replace_unrounded(self, now: float) -> None:
+        """Retry the candidates that are older than a format, once no worker may be running them."""
+        self._unrounded = {id_ for id_ in self._unrounded if id_ in self._leases}
+        idle = self._leases.queued(len(self._leases))
+        idle += self._leases.held_by(None) if now >= self._reclaimed_at else []
+        if ids := sorted(self._unrounded.intersection(idle)):
+            note = asktell.Note(error="not evaluated: it has more digits than a new format writes")
+            self._optimizer.tell(ids, [None] * len(ids), notes=[note] * len(ids))
+            for id_ in ids:
+                self._leases.settle(id_)
+            self._optimizer.retry(ids)
 
     def _list_optima(self, within: float | None) -> list[Message]:
         # Many may ask, and it can take a second. Unlike `evaluations`, this counts added results.

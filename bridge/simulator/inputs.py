@@ -1,14 +1,16 @@
 """What an evaluation starts from: its command line and the files in its fresh folder."""
 
 import os
+import re
 import shutil
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from bridge.core.decoding import read_text
 from bridge.simulator import dakota
 from bridge.simulator.failures import KEPT
-from bridge.simulator.placeholders import Params, Placeholders, spell
+from bridge.simulator.placeholders import Field, Params, Placeholders, Text
 from bridge.simulator.spec import SimulatorSpec
 from bridge.simulator.strings import check_in_code, code_arguments
 
@@ -17,6 +19,7 @@ _SCRIPT_SUFFIXES = frozenset(
     {".awk", ".bash", ".jar", ".jl", ".js", ".lua", ".m", ".mjs", ".pl", ".py", ".r", ".rb", ".sh"}
 )
 _PROGRAM_MARKS = (b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe")  # a script, Linux, macOS
+_LIKE_AN_OPTION = re.compile(r"-[\d.]+[eE][-+]\d+")
 
 
 class Inputs:
@@ -27,70 +30,98 @@ class Inputs:
 
     def __init__(self, spec: SimulatorSpec, base: Path, names: Collection[str]) -> None:
         self._base = base
-        self._dakota = spec.dakota
+        self._spec = spec
         self._results = spec.results_file
-        self._placeholders = Placeholders(names)
+        placeholders = Placeholders(names)
         self._sources: dict[Path, Path] = {}  # by place in the fresh folder
-        self._templates: dict[Path, tuple[str, int]] = {}  # text and permissions, likewise
-        self.used: set[str] = set()
+        self.templates: dict[Path, Text] = {}  # likewise
+        self._modes: dict[Path, int] = {}
         for name in spec.templates:
             place = self._add("template", name)
-            text = read_text(base / name, keep_bytes=True)
-            self.used |= self._placeholders.in_template(name, text)
-            self._templates[place] = text, (base / name).stat().st_mode & 0o777 | 0o600
+            self.templates[place] = _template(placeholders, base, name)
+            self._modes[place] = (base / name).stat().st_mode & 0o777 | 0o600
         for name in spec.files:
             self._add("file", name)
-        program, *arguments = spec.words
+        program, *words = spec.words
         self._program = self._find_program(program)
-        self._check_script(arguments)
-        for argument in arguments:
-            self.used |= self._placeholders.in_argument(argument)
-        self._code = code_arguments(spec.words)
-        self._arguments = [self._find_argument(argument) for argument in arguments]
-        self.environment: dict[str, str] | None = None  # None for this process's own
-        if self._dakota and self._results:
+        self._check_script(words)
+        code = code_arguments(spec.words)
+        self._arguments: list[Text] = []
+        self._code: list[Text] = []
+        for word in words:
+            text = placeholders.in_argument(word, word in code)
+            if (found := self._find_argument(word)) != word:
+                text = placeholders.in_argument(found) if text.fields else Text([found])
+            self._arguments.append(text)
+            self._code += [text] * (word in code)
+        texts = *self._arguments, *self.templates.values()
+        self.fields = [field for text in texts for field in text.fields]
+        self.used = {field.name for field in self.fields}
+        self.remarks = placeholders.remarks
+        """What the user may not have meant."""
+        if spec.dakota and self._results:
             dakota.check_names(names)
             self.used |= set(names)
-            self._arguments += [dakota.PARAMETERS_FILE, self._results]
-            self.environment = dakota.environment(base, self._results)
+            self._arguments += [Text([dakota.PARAMETERS_FILE]), Text([self._results])]
+
+    def environment(self, candidate: int) -> dict[str, str]:
+        own = dakota.environment(self._base, str(self._results)) if self._spec.dakota else {}
+        return {**os.environ, **own, "ASKTELL_ID": str(candidate)}
+
+    def loss(self, params: Params) -> str | None:
+        """How a format would change one of `params`, if any would. Raises if it cannot write."""
+        for field in self.fields:
+            if field.format.spec and not field.keeps(value := params[field.name]):
+                return f"{field.where} writes {value!r:.80} as {field.write(value).strip()}"
+        return None
+
+    def option_hint(self, params: Params) -> str | None:
+        """What to write instead, if a negative number could have been taken for an option."""
+        for before, text in zip([Text([]), *self._arguments], self._arguments, strict=False):
+            if text.fields and _LIKE_AN_OPTION.fullmatch(text.fill_argument(params)):
+                option, field = before.fill(params), text.fields[0]
+                mark = f"{{{field.name}:{field.format.spec}}}".replace(":}", "}")
+                better = f"{option}={mark}" if re.fullmatch(r"--?\D\S*", option) else f"-- {mark}"
+                return f"if a negative number was taken for an option, write {better}"
+        return None
 
     def check_values(self, name: str, values: Iterable[object]) -> None:
         """Raise ValueError if one of a parameter's strings could not reach the program as text."""
-        scripts = [code for code in self._code if name in self._placeholders.in_argument(code)]
+        scripts = [c.without_formats() for c in self._code if any(f.name == name for f in c.fields)]
         for text in (value for value in values if isinstance(value, str)):
-            if self._dakota:
+            if self._spec.dakota:
                 dakota.check_string(name, text)
             for code in scripts:
                 check_in_code(name, text, code)
 
-    def write(self, folder: Path, candidate: int, params: Params) -> list[str]:
-        """Fill `folder` for one evaluation, and return the command to run in it."""
+    def write(self, folder: Path, candidate: int, params: Params) -> None:
+        """Fill `folder` for one evaluation."""
+        spec = self._spec
         for name, value in params.items():
             if isinstance(value, str):
                 self.check_values(name, [value])
-        values = spell(params)
         # Templates go last, so that one inside a copied folder replaces its own unfilled copy.
         for place, source in reversed(self._sources.items()):
             target = folder / place
             if len(place.parts) > 1:
                 target.parent.mkdir(parents=True, exist_ok=True)
-            if place in self._templates:
-                text, mode = self._templates[place]
-                filled = self._placeholders.fill_template(text, values)
+            if place in self.templates:
+                filled = self.templates[place].fill(params)
                 target.unlink(missing_ok=True)  # that copy may be read-only
                 target.write_bytes(filled.encode(errors="surrogateescape"))
-                target.chmod(mode)
+                target.chmod(self._modes[place])
             elif source.is_dir():
                 ignore = shutil.ignore_patterns(KEPT)
                 shutil.copytree(source, target, ignore=ignore, dirs_exist_ok=True)
             else:
                 shutil.copy(source, target)
-        if self._dakota:
-            dakota.write_parameters(folder, candidate, params, self._dakota)
+        if spec.dakota:
+            dakota.write_parameters(folder, candidate, params, spec.dakota)
         if self._results:
             (folder / self._results).unlink(missing_ok=True)  # one copied in would be stale
-        fill = self._placeholders.fill_argument
-        return [self._program, *(fill(argument, values) for argument in self._arguments)]
+
+    def argv(self, params: Params) -> list[str]:
+        return [self._program, *(text.fill_argument(params) for text in self._arguments)]
 
     def _add(self, kind: str, name: str) -> Path:
         source = self._base / name
@@ -128,7 +159,7 @@ class Inputs:
                 )
             where = f"at {path}" if "/" in word else f"on PATH or in {self._base}"
             raise ValueError(f'program "{word}" is not found {where}')
-        if place not in self._templates:
+        if place not in self.templates:
             _check_interpreter(path)
         return f"./{place}" if place else str(path)
 
@@ -154,6 +185,25 @@ class Inputs:
         # It may be an output, as in `-o out.txt`: a copy keeps evaluations off each other's.
         self._add("file", word)
         return word
+
+
+def readable_fields(
+    spec: SimulatorSpec, base: Path, names: Collection[str]
+) -> tuple[list[Field], bool]:
+    """The placeholders, and whether those are all. A server need not have the simulator's files."""
+    placeholders, code, texts = Placeholders(names), code_arguments(spec.words), []
+    for word in spec.words[1:]:
+        with suppress(ValueError):
+            texts.append(placeholders.in_argument(word, word in code))
+    for name in spec.templates:
+        with suppress(ValueError):
+            texts.append(_template(placeholders, base, name))
+    complete = len(texts) == len(spec.words[1:]) + len(spec.templates)
+    return [field for text in texts for field in text.fields], complete
+
+
+def _template(placeholders: Placeholders, base: Path, name: str) -> Text:
+    return placeholders.in_template(name, read_text(base / name, keep_bytes=True))
 
 
 def _stays_inside(name: str) -> bool:

@@ -1,8 +1,10 @@
 """One evaluation of an external simulator, from parameters to an outcome."""
 
+import logging
+import re
 import signal
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from asktell import Outcome
@@ -16,6 +18,20 @@ from bridge.simulator.reading import Reading
 from bridge.simulator.spec import SimulatorSpec
 from bridge.simulator.workspace import fresh_folder
 
+log = logging.getLogger(__name__)
+
+_OPTION_ERROR = re.compile(r"(?i)usage:|(unknown|unrecogni[sz]ed|invalid|no such) (option|arg)")
+
+
+@dataclass(frozen=True)
+class Run:
+    """One evaluation, with all that there is to show of it."""
+
+    argv: list[str]
+    outcome: Outcome
+    reading: Reading
+    streams: dict[str, Stream]
+
 
 class Simulator:
     """An evaluator that runs the command of `spec`, whose paths are relative to `base`.
@@ -28,41 +44,87 @@ class Simulator:
         self.spec = spec
         self.base = Path(base).absolute()
         self._inputs: dict[tuple[str, ...], Inputs] = {}
+        self._warned: set[str] = set()
 
     def check(
         self, names: Iterable[str], choices: Mapping[str, Iterable[object]] | None = None
     ) -> None:
         """Raise ValueError if the program, a file or a placeholder is wrong. Runs nothing."""
-        inputs = self._resolve(names)
+        inputs = self.inputs(names)
         for name, values in (choices or {}).items():
             inputs.check_values(name, values)
 
     def unused(self, names: Iterable[str]) -> list[str]:
         """The parameters that neither the command nor a template passes on."""
         names = tuple(names)
-        return [name for name in names if name not in self._resolve(names).used]
+        return [name for name in names if name not in self.inputs(names).used]
+
+    def inputs(self, names: Iterable[str]) -> Inputs:
+        key = tuple(names)
+        if key not in self._inputs:
+            self._inputs[key] = Inputs(self.spec, self.base, key)
+        return self._inputs[key]
+
+    def admit_candidate(self, study_id: str, params: Params) -> None:
+        """For a worker to call first. Raises ValueError if the program would read another point."""
+        try:
+            inputs = self.inputs(params)
+        except ValueError:  # the evaluation fails with this
+            return
+        if loss := inputs.loss(params):
+            raise ValueError(
+                f"{loss}, so the server would record a point that was never evaluated. Give the "
+                "server the same format, in the [simulator] of its study.toml and with its "
+                "templates, or give the parameter a step"
+            )
 
     def __call__(self, candidate: int, params: Params) -> Outcome:
-        inputs = self._resolve(params)
+        if loss := self.inputs(params).loss(params):
+            self._warn_once("rounding", f"{loss}, so the result is that of another point.")
         with fresh_folder() as folder:
-            argv = inputs.write(folder, candidate, params)
-            reading, err = Reading(self.spec, folder), Stream()
             try:
-                status = process.run(
-                    argv, folder, self.spec.timeout, reading.feed, err.feed, inputs.environment
-                )
-            except OSError as error:
-                return Outcome(error=f"cannot start {argv[0]}: {error.strerror}")
-            outcome = self._judge(status, reading)
-            if outcome.error is None:
-                return outcome
-            streams = {"stdout": reading.stdout, "stderr": err}
-            lines = [outcome.error]
-            lines += [f"{name}: {tail}" for name, s in streams.items() if (tail := s.tail())]
-            if self.spec.keep_failed:
-                failure = Failure(candidate, argv, outcome.error, streams)
-                lines.append(failure.keep(folder, self.base, self.spec.keep_failed))
-            return replace(outcome, error="\n".join(lines))
+                run = self.run_in(folder, candidate, params)
+            except CannotStart as error:
+                return Outcome(error=str(error))
+            return (
+                run.outcome if run.outcome.error is None else self._failed(run, folder, candidate)
+            )
+
+    def run_in(self, folder: Path, candidate: int, params: Params) -> Run:
+        """Fill the empty `folder`, and run the program there."""
+        inputs = self.inputs(params)
+        inputs.write(folder, candidate, params)
+        argv = inputs.argv(params)
+        reading, err = Reading(self.spec, folder), Stream()
+        environment = inputs.environment(candidate)
+        try:
+            status = process.run(
+                argv, folder, self.spec.timeout, reading.feed, err.feed, environment
+            )
+        except OSError as error:
+            raise CannotStart(f"cannot start {argv[0]}: {error.strerror}") from None
+        outcome = self._judge(status, reading)
+        if (
+            outcome.error
+            and _OPTION_ERROR.search(err.tail())
+            and (hint := inputs.option_hint(params))
+        ):
+            outcome = replace(outcome, error=f"{outcome.error}; {hint}")
+        return Run(argv, outcome, reading, {"stdout": reading.stdout, "stderr": err})
+
+    def _failed(self, run: Run, folder: Path, candidate: int) -> Outcome:
+        reason = str(run.outcome.error)
+        lines = [reason]
+        lines += [f"{name}: {tail}" for name, s in run.streams.items() if (tail := s.tail())]
+        if self.spec.keep_failed:
+            failure = Failure(candidate, run.argv, reason, run.streams)
+            lines.append(failure.keep(folder, self.base, self.spec.keep_failed))
+        return replace(run.outcome, error="\n".join(lines))
+
+    def _warn_once(self, topic: str, message: str) -> None:
+        if topic not in self._warned:
+            self._warned.add(topic)
+            log.warning("%s", message)
 
     def _judge(self, status: int | None, reading: Reading) -> Outcome:
         outcome = reading.outcome()
@@ -75,15 +137,13 @@ class Simulator:
             reason += f", and {outcome.error}"
         return BadExit(error=reason, info=outcome.info, status=status)
 
-    def _resolve(self, names: Iterable[str]) -> Inputs:
-        key = tuple(names)
-        if key not in self._inputs:
-            self._inputs[key] = Inputs(self.spec, self.base, key)
-        return self._inputs[key]
-
     def _explain(self, status: int | None) -> str:
         if status is None:
             return f"timed out after {self.spec.timeout:g} s"
         if status < 0:
             return f"killed by signal {-status} ({signal.strsignal(-status)})"
         return f"exit status {status}"
+
+
+class CannotStart(OSError):
+    """The system would not run the program."""

@@ -1,20 +1,31 @@
 """Reads study.toml, and refuses a wrong one before anything is run or written."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import asktell
 from asktell.registry import look_up
 from asktell.store import FitData, Series
-from asktell.study import Earlier, Limits, Loss, Parameter, Space, given_limits, loss_named
+from asktell.study import (
+    Earlier,
+    Limits,
+    Loss,
+    Parameter,
+    Precision,
+    Space,
+    given_limits,
+    loss_named,
+)
 from bridge.core.decoding import read_text
 from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec
+from bridge.simulator.inputs import readable_fields
 from bridge.studies.changes import take_up
 from bridge.studies.keys import File, misplaced, parameter, parse, validate
 from bridge.studies.measured import FitTable, read_fit
+from bridge.studies.rounding import rounding_for
 from bridge.studies.sources import read_earlier, require_constraints
 from bridge.studies.starts import checked_starts
 
@@ -44,6 +55,10 @@ class Study:
     require: tuple[str, ...] = ()
     starts: tuple[dict[str, Any], ...] = ()
     limits: Limits = Limits()  # noqa: RUF009
+    rounding: dict[str, Precision] = field(default_factory=dict)
+    """What the formats of the simulator's placeholders ask for."""
+    knows_all_formats: bool = False
+    """False without a simulator, or on a server that lacks a template."""
 
     @property
     def constraints(self) -> int:
@@ -67,6 +82,8 @@ class Study:
         try:
             if self.simulator:  # or this file does not say what is evaluated
                 take_up(optimizer, self.fit_data, self.store)
+            stored = None if self.knows_all_formats else optimizer.space.rounding
+            optimizer.record_rounding((stored or {}) | self.rounding)
             if self.start_from and not optimizer.history.added.any():
                 earlier = earlier or self._earlier()
                 optimizer.add(**earlier.arguments())
@@ -111,8 +128,8 @@ def read_study(path: str | Path, runnable: bool = True) -> Study:
     """The study that `path` defines, or a StudyError.
 
     A server needs no simulator installed, so programs and templates are left to `Simulator.check`.
-    If it need not be `runnable`, its algorithm, options and measured data are passed over, so that
-    results can be read without those, whichever release they were meant for.
+    If it need not be `runnable`, its algorithm, options, formats and measured data are passed over,
+    so that results can be read without those, whichever release they were meant for.
     """
     path = Path(path)
     try:
@@ -125,7 +142,8 @@ def read_study(path: str | Path, runnable: bool = True) -> Study:
         if not runnable:
             unread = ["algorithm", "options", "start", *["fit", "simulator"] * ("fit" in table)]
             table = {key: table[key] for key in table if key not in unread}
-        return _study(validate(File, table), path)
+        study = _study(validate(File, table), path)
+        return _with_rounding(study) if runnable else study
     except ValueError as error:
         raise StudyError(f"{path}: {error}") from None
 
@@ -138,7 +156,7 @@ def _study(file: File, path: Path) -> Study:
         if key not in algorithm.Options.model_fields and (advice := misplaced(key)):
             raise ValueError(f'[options] unknown key "{key}"{advice}')
     algorithm.check_options(file.options)
-    simulator = _simulator(file, path.parent)
+    simulator = _simulator(file, path.parent, parameters)
     store = path.parent / (file.store or f"{path.stem}.study")
     start_from = path.parent / file.start_from if file.start_from else None
     if start_from and start_from.resolve() == store.resolve():
@@ -162,7 +180,19 @@ def _study(file: File, path: Path) -> Study:
     )
 
 
-def _simulator(file: File, base: Path) -> SimulatorSpec | None:
+def _with_rounding(study: Study) -> Study:
+    if study.simulator is None:
+        return study
+    fields, complete = readable_fields(study.simulator, study.base, study.parameters)
+    if (rounding := rounding_for(fields, study.parameters)) and study.require:
+        try:
+            Space(study.parameters, study.require, rounding=rounding)
+        except ValueError as error:
+            raise ValueError(f"{error}, once values are rounded to their formats") from None
+    return replace(study, rounding=rounding, knows_all_formats=complete)
+
+
+def _simulator(file: File, base: Path, parameters: dict[str, Parameter]) -> SimulatorSpec | None:
     if file.simulator is None:
         if file.fit is not None:
             raise ValueError("[fit] needs a [simulator], whose table it compares with the data")
