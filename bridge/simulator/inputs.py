@@ -62,6 +62,8 @@ class Inputs:
         if spec.dakota and self._results:
             dakota.check_names(names)
             self.used |= set(names)
+            if spec.dakota_order is None and (remark := dakota.order_remark(spec.dakota_kinds)):
+                self.remarks.insert(0, remark)
             self._arguments += [Text([dakota.PARAMETERS_FILE]), Text([self._results])]
 
     def environment(self, candidate: int) -> dict[str, str]:
@@ -116,7 +118,8 @@ class Inputs:
             else:
                 shutil.copy(source, target)
         if spec.dakota:
-            dakota.write_parameters(folder, candidate, params, spec.dakota)
+            kinds, labels = spec.dakota_kinds, spec.dakota
+            dakota.write_parameters(folder, candidate, params, labels, kinds, spec.dakota_order)
         if self._results:
             (folder / self._results).unlink(missing_ok=True)  # one copied in would be stale
 

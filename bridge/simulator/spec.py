@@ -7,7 +7,7 @@ from pathlib import PurePath
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from asktell.core import MOST_RESIDUALS
-from bridge.simulator.dakota import OBJECTIVE, PARAMETERS_FILE, RESULTS_FILE, TERM
+from bridge.simulator.dakota import OBJECTIVE, PARAMETERS_FILE, RESULTS_FILE, TERM, Kind
 from bridge.simulator.fit import Fit
 
 _SHELL_OPERATOR = re.compile(r"\|\|?|&&?|;|<.*|[12&]?>.*")
@@ -32,6 +32,10 @@ class SimulatorSpec(BaseModel):
     dakota: list[str] = Field(
         default=[], validate_default=True, description="a Dakota driver's responses, by label"
     )
+    dakota_order: bool | None = Field(
+        default=None, strict=True, description="whether to sort its variables as Dakota does"
+    )
+    dakota_kinds: dict[str, Kind] = Field(default={}, description="from the study's [parameters]")
     results: str | None = Field(default=None, description="a file to read, not standard output")
     output: str | None = Field(default=None, description="a pattern whose group is the value")
     constraints: list[str] = Field(default=[], description="a pattern for each constraint")
@@ -91,6 +95,13 @@ class SimulatorSpec(BaseModel):
         if len(labels) < terms:
             raise ValueError(f"must be true, or have a label for each of {terms} calibration_terms")
         return labels
+
+    @field_validator("dakota_order")
+    @classmethod
+    def _has_a_driver(cls, order: bool | None, earlier: ValidationInfo) -> bool | None:
+        if order and not earlier.data.get("dakota"):
+            raise ValueError("is for a Dakota driver; set dakota = true too")
+        return order
 
     @field_validator("results")
     @classmethod

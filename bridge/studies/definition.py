@@ -21,6 +21,7 @@ from asktell.study import (
 from bridge.core.decoding import read_text
 from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec
+from bridge.simulator.dakota import Kind
 from bridge.simulator.inputs import readable_fields
 from bridge.studies.changes import take_up
 from bridge.studies.keys import File, misplaced, parameter, parse, validate
@@ -199,6 +200,9 @@ def _simulator(file: File, base: Path, parameters: dict[str, Parameter]) -> Simu
         return None
     if "fit" in file.simulator:
         raise ValueError('[simulator] unknown key "fit"; [fit] is a table of its own')
+    if "dakota_kinds" in file.simulator:
+        raise ValueError('[simulator] unknown key "dakota_kinds"; they follow from [parameters]')
+    kinds = {name: _dakota_kind(parameter) for name, parameter in parameters.items()}
     fit = None
     if file.fit is not None:
         table = validate(FitTable, file.fit, "[fit] ")
@@ -206,7 +210,17 @@ def _simulator(file: File, base: Path, parameters: dict[str, Parameter]) -> Simu
             fit = read_fit(table, base)
         except ValueError as error:
             raise ValueError(f"[fit] {error}") from None
-    spec = validate(SimulatorSpec, {**file.simulator, "fit": fit}, "[simulator] ")
+    spec = validate(
+        SimulatorSpec, {**file.simulator, "fit": fit, "dakota_kinds": kinds}, "[simulator] "
+    )
     if file.maximize and (spec.fit or spec.calibration_terms):
         raise ValueError("a fit's loss is minimised, so maximize must be false")
     return spec
+
+
+def _dakota_kind(parameter: Parameter) -> Kind:
+    if not isinstance(parameter, asktell.Choice):
+        return "integer range" if isinstance(parameter, asktell.Integer) else "continuous"
+    if any(isinstance(value, float) for value in parameter.values):
+        return "real set"
+    return "string set" if parameter.is_text else "integer set"

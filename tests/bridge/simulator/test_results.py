@@ -110,6 +110,7 @@ def test_a_dakota_driver_gets_its_files_and_environment(tmp_path):
     [
         "1.5 f\n-2 g",
         "1.5\n-2",
+        "1.5 failure_load\n-2 g",
         "  0.15D+01 obj_fn  -0.2E 01 con_1",
         "-2 g\n1.5 f",
         "1.5 f\n-2 g\n[ 1 2 ]\n[3 4]\n[[ 1 0\n0 1 ]]",
@@ -124,6 +125,9 @@ def test_dakota_results_are_read_whatever_the_exit_status(tmp_path, text):
     ("program", "error"),
     [
         ("echo ' FAILED 1' > $2", "the driver reported 'FAILED 1'"),
+        ("printf '1.5 obj_fn\\nFAIL\\n' > $2", "the driver reported 'FAIL'"),
+        ("echo 1.5 failed > $2", "the driver reported 'failed'"),
+        ("printf '1.5\\nFailure: no mesh' > $2", "the driver reported 'Failure: no mesh'"),
         ("echo nan f > $2", 'the result is "nan"'),
         ("echo 1,5 f > $2", "decimal_comma"),
         ("echo 1 f 2 g > $2", 'has 2 values, but "dakota" lists 1: obj_fn'),
