@@ -69,3 +69,6 @@ def main() -> None:
     except (ValueError, OSError) as error:
         complain("error", error)
         sys.exit(1)
+    except MemoryError:
+        complain("error", "there is not enough memory; every result so far is saved")
+        sys.exit(1)

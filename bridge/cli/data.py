@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from bridge.sheets.writing import Table
 
 MOST_ASKED = 100_000
+BYTES_A_NUMBER = 100  # at least, for each coordinate of a candidate on its way to the file
 WAIT_SECONDS = 20.0
 
 
@@ -66,6 +67,8 @@ def ask(
     target = Target(store)
     if output and output.is_file():
         raise ValueError(f"{output}: exists, and may hold results; name another file")
+    if not pending:
+        _require_memory(count or 1, len(target.space))
     with _opened(output) as file:  # first, so that a wrong path costs no candidates
         if pending:
             optimizer = load_copy(store)
@@ -186,6 +189,18 @@ def export(
         table = writing.history(optimizer)
     with _opened(output) as file:
         _write(table, file, output, as_json, decimal)
+
+
+def _require_memory(count: int, parameters: int) -> None:
+    """Running out half way could leave candidates handed out, and no file of them."""
+    from bridge.core.memory import memory_limit
+
+    need, limit = count * parameters * BYTES_A_NUMBER, memory_limit()
+    if need > limit:
+        raise ValueError(
+            f"{count:,} candidates of {parameters:,} parameters need over {need / 1e9:.1f} GB of "
+            f"memory, and there are {limit / 1e9:.1f} GB; ask for fewer at a time"
+        )
 
 
 @contextmanager
