@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from bridge.cli import algorithms, data, keygen, results, retry, run, serve, work
+from bridge.cli import algorithms, check, data, keygen, results, retry, run, serve, work
 from bridge.cli.text import complain
 
 __all__ = ["main"]
@@ -22,6 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(check.check)
 app.command()(run.run)
 app.command()(serve.serve)
 app.command()(work.work)

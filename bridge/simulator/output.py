@@ -70,6 +70,14 @@ class Result(Stream):
             raise ValueError(f"nothing {self._where} matches '{self._pattern.pattern}'")
         raise ValueError(f"there is no number {self._where}")
 
+    def line(self) -> str | None:
+        """The last line that gives the value, if that is near the end of the stream."""
+        found, lines = self.text(), reversed(printed(self._held).split("\n"))
+        return next((line.strip() for line in lines if self._find(line) == found), None)
+
+    def _find(self, text: str) -> str | ValueError | None:
+        return _last_match(self._pattern, text) if self._pattern else last_number(text)
+
     def _drop(self) -> None:
         # The last line may be unfinished; it is searched with the next window.
         end = self._held.rfind(b"\n", -OVERLAP // 2)
@@ -77,9 +85,7 @@ class Result(Stream):
         super()._drop()
 
     def _search(self, data: bytearray) -> None:
-        text = printed(data)
-        found = _last_match(self._pattern, text) if self._pattern else last_number(text)
-        if found is not None:
+        if (found := self._find(printed(data))) is not None:
             self._found = found
 
 

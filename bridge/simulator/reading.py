@@ -49,6 +49,10 @@ class Reading:
             return Outcome(constraints=limits, info=self._info(), residuals=tuple(own))
         return Outcome(own[0], constraints=limits, info=self._info())
 
+    def source_line(self) -> str | None:
+        """The line that the value was read from, if it was read by itself."""
+        return self._value.line() if self._value else None
+
     def _search(self, data: bytes) -> None:
         if self._spec.fit and len(self._table) <= MAX_BYTES:
             self._table += data

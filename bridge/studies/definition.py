@@ -13,8 +13,10 @@ from asktell.study import (
     Limits,
     Loss,
     Parameter,
+    Params,
     Precision,
     Space,
+    given_designs,
     given_limits,
     loss_named,
 )
@@ -71,6 +73,12 @@ class Study:
         if not (self.simulator and (fit := self.simulator.fit)):
             return None
         return FitData(fit.x, [Series(**dict(series)) for series in fit.series], fit.log)
+
+    def first_design(self) -> Params:
+        """The first start, or else the middle of the ranges, as the simulator would get it."""
+        x = given_designs(Space(self.parameters, self.require), self.starts[:1] or [{}])
+        space = Space(self.parameters, self.require, rounding=self.rounding)
+        return space.params(space.rounded(x)[0])
 
     def open(self) -> asktell.Optimizer:
         """The optimiser with its store, which is created or resumed.
