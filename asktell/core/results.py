@@ -37,6 +37,8 @@ class Optimum:
     converged: bool
     uncertainty: float | None = None
     """In a noisy study `value` is an estimate, and this is its standard error; otherwise None."""
+    id: int | None = None
+    """That of the evaluation behind it. None from a server."""
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Optimum):

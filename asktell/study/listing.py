@@ -15,7 +15,7 @@ from asktell.study.ledger import Ledger
 
 def as_told(ledger: Ledger, id_: int, converged: bool) -> Optimum:
     x = ledger.x[id_].copy()
-    return Optimum(x, ledger.space.params(x), float(ledger.values[id_]), converged)
+    return Optimum(x, ledger.space.params(x), float(ledger.values[id_]), converged, id=id_)
 
 
 def _estimate(space: Space, points: Points, costs: Costs, rows: Indices) -> tuple[Costs, Floats]:

@@ -1,5 +1,6 @@
 """`asktell run`: the server and local workers together."""
 
+import math
 import os
 from pathlib import Path
 from typing import Annotated
@@ -25,6 +26,7 @@ def run(
     ] = False,
 ) -> None:
     """Run a study on this machine. Run it again and it resumes."""
+    from bridge.cli.keeping import Keeper
     from bridge.cli.pool import Pool
     from bridge.cli.session import announce, conclude, conduct
     from bridge.cli.work import simulator_of
@@ -33,16 +35,18 @@ def run(
     study = read_study(study_toml)
     simulator = simulator_of(study, study_toml)
     with study.open() as optimizer:
-        stopped_by = None
-        if not optimizer.done or optimizer.doubted:
+        stopped_by, keeper = None, Keeper(optimizer, study)
+        if not (was_done := optimizer.done) or optimizer.doubted:
             announce(optimizer, study.store)
             size = workers or min(_cores(), MOST_WORKERS)
             if optimizer.budget is not None:
                 size = min(size, max(optimizer.budget - optimizer.evaluations, 1))
             pool = Pool(optimizer, simulator, size, wait)
             with pool.server:
-                stopped_by = conduct(optimizer, pool.server, pool)
+                stopped_by = conduct(optimizer, pool.server, keeper, pool)
         conclude(optimizer, study.store, stopped_by)
+        late = not was_done and optimizer.elapsed >= (optimizer.time_limit or math.inf)
+        keeper.finish(None if late else simulator)
 
 
 def local_worker() -> None:

@@ -33,17 +33,20 @@ def serve(
     ] = False,
 ) -> None:
     """Serve a study to workers. The first line printed is the endpoint."""
+    from bridge.cli.keeping import Keeper
     from bridge.cli.session import announce, conclude, conduct
     from bridge.serving.server import Server
     from bridge.studies.definition import read_study
 
     study = read_study(study_toml)
     with study.open() as optimizer:
+        keeper = Keeper(optimizer, study)
         # A finished study is served too, briefly: workers may be waiting to hear that it is done.
         with Server(
             optimizer, bind, lease=lease, insecure=insecure, key=key, allow=allow or (), wait=True
         ) as server:
             print(terminal_line(server.endpoint), flush=True)
             announce(optimizer, study.store)
-            stopped_by = conduct(optimizer, server)
+            stopped_by = conduct(optimizer, server, keeper)
         conclude(optimizer, study.store, stopped_by)
+        keeper.finish()

@@ -13,6 +13,7 @@ import typer
 from asktell import Optimizer
 from asktell.display import MOST_ROWS, counted
 from asktell.running.progress import Display
+from bridge.cli.keeping import Keeper
 from bridge.cli.pool import Pool
 from bridge.cli.results import last_error
 from bridge.cli.tables import print_optima
@@ -25,7 +26,9 @@ from bridge.serving.server import Server, StudyAborted
 OPEN_FILES = 8192  # a worker takes up to three, and the usual limit is 1024
 
 
-def conduct(optimizer: Optimizer, server: Server, pool: Pool | None = None) -> int | None:
+def conduct(
+    optimizer: Optimizer, server: Server, keeper: Keeper, pool: Pool | None = None
+) -> int | None:
     """Serve until the study is done, or until a signal, whose number is then returned."""
     received: list[int] = []
 
@@ -39,6 +42,7 @@ def conduct(optimizer: Optimizer, server: Server, pool: Pool | None = None) -> i
             if received:
                 pool.dismiss()
             pool.tend(progress)
+        keeper.tend()
         display.update(progress.workers, idle=not progress.pending)
 
     _allow_many_workers()
@@ -54,6 +58,8 @@ def conduct(optimizer: Optimizer, server: Server, pool: Pool | None = None) -> i
             server.run(tick)
         except StudyAborted as error:
             raise ValueError(str(error)) from None
+    if received:
+        keeper.thin()  # so that its list of the optima is up to date
     return received[0] if received else None
 
 

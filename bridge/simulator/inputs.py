@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from bridge.core.decoding import read_text
-from bridge.simulator import dakota
+from bridge.simulator import dakota, kept
 from bridge.simulator.failures import KEPT
 from bridge.simulator.placeholders import Field, Params, Placeholders, Text
 from bridge.simulator.spec import SimulatorSpec
@@ -113,7 +113,7 @@ class Inputs:
                 target.write_bytes(filled.encode(errors="surrogateescape"))
                 target.chmod(self._modes[place])
             elif source.is_dir():
-                ignore = shutil.ignore_patterns(KEPT)
+                ignore = shutil.ignore_patterns(KEPT, kept.ROOT)
                 shutil.copytree(source, target, ignore=ignore, dirs_exist_ok=True)
             else:
                 shutil.copy(source, target)

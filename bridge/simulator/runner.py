@@ -2,6 +2,7 @@
 
 import logging
 import re
+import shlex
 import signal
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from bridge.core.exits import BadExit
 from bridge.simulator import dakota, process
 from bridge.simulator.failures import Failure
 from bridge.simulator.inputs import Inputs
+from bridge.simulator.kept import INDEX, INPUT, Kept
 from bridge.simulator.output import Stream
 from bridge.simulator.placeholders import Params
 from bridge.simulator.reading import Reading
@@ -44,6 +46,7 @@ class Simulator:
         self.spec = spec
         self.base = Path(base).absolute()
         self._inputs: dict[tuple[str, ...], Inputs] = {}
+        self._study_id = ""
         self._warned: set[str] = set()
 
     def check(
@@ -67,6 +70,7 @@ class Simulator:
 
     def admit_candidate(self, study_id: str, params: Params) -> None:
         """For a worker to call first. Raises ValueError if the program would read another point."""
+        self._study_id = study_id
         try:
             inputs = self.inputs(params)
         except ValueError:  # the evaluation fails with this
@@ -86,9 +90,12 @@ class Simulator:
                 run = self.run_in(folder, candidate, params)
             except CannotStart as error:
                 return Outcome(error=str(error))
-            return (
+            outcome = (
                 run.outcome if run.outcome.error is None else self._failed(run, folder, candidate)
             )
+            if self.spec.keep == "all" or (self.spec.keep == "optima" and outcome.error is None):
+                self._keep(run, folder, candidate, params)
+            return outcome
 
     def run_in(self, folder: Path, candidate: int, params: Params) -> Run:
         """Fill the empty `folder`, and run the program there."""
@@ -120,6 +127,25 @@ class Simulator:
             failure = Failure(candidate, run.argv, reason, run.streams)
             lines.append(failure.keep(folder, self.base, self.spec.keep_failed))
         return replace(run.outcome, error="\n".join(lines))
+
+    def _keep(self, run: Run, folder: Path, candidate: int, params: Params) -> None:
+        """A folder that cannot be kept is never worth the result."""
+        kept = Kept(self.base, self._study_id)
+        if self.spec.keep == "optima" and not (kept.path / INDEX).exists():
+            self._warn_once(
+                "unshared",
+                f'keep = "optima" keeps no folder here, as the server does not look after '
+                f'{kept.path}. Run from the server\'s own folder, or set keep = "all".',
+            )
+            return
+        lines = [f"{name} = {value}" for name, value in params.items()]
+        lines.append(f"\ncommand: {shlex.join(run.argv)}\n")
+        extras = {f"asktell-{name}.txt": stream.end() for name, stream in run.streams.items()}
+        extras[INPUT] = "\n".join(lines).encode(errors="surrogateescape")
+        try:
+            kept.add(candidate, folder, extras, failed=run.outcome.error is not None)
+        except OSError as error:
+            self._warn_once("disk", f"A folder could not be kept in {kept.path}: {error!s:.200}")
 
     def _warn_once(self, topic: str, message: str) -> None:
         if topic not in self._warned:

@@ -3,6 +3,7 @@
 import re
 import shlex
 from pathlib import PurePath
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
@@ -42,6 +43,7 @@ class SimulatorSpec(BaseModel):
     info: dict[str, str] = Field(default={}, description="a pattern for each extra output")
     decimal_comma: bool = Field(default=False, strict=True, description="it prints 1,5 for 1.5")
     timeout: float | None = Field(default=None, gt=0, strict=True, description="in seconds")
+    keep: Literal["none", "optima", "all"] = Field(default="none", description="folders to keep")
     keep_failed: int = Field(default=10, ge=0, strict=True, description="failed folders to keep")
 
     @property

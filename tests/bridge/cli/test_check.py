@@ -9,6 +9,7 @@ n = {{ low = 1, high = 9, integer = true }}
 [simulator]
 command = "sh sim.sh {{n:03d}}"
 templates = ["deck"]
+keep = "all"
 {keys}
 """
 
