@@ -22,30 +22,29 @@ GOOD_POINTS = 16
 class Retrying(Stopping):
     """A study that can take failures back. Only `retry` is public: the rest serves a `Watchdog`."""
 
-    def retry(self, ids: ArrayLike | None = None) -> int:
+    def retry(self, ids: ArrayLike | None = None, *, new_points: bool = False) -> int:
         """Have `ask` hand out the points of failed evaluations again, and give their budget back.
 
         The points get new ids. History keeps the failures, marked as `refunded`, and the search
         forgets them. With None, every failure is retried. Returns how many were.
+
+        With `new_points` the search spends that budget as it likes, and only the user's own designs
+        are repeated. Without `ids`, that also goes for points that wait from an earlier call.
         """
         self._reopen()
-        failures = self._failures_among(ids)
-        self._refund(failures)
-        return len(failures)
+        failures, dropped = self._failures_among(ids), set[int]()
+        if new_points:
+            waiting = self._refunds.waiting if ids is None else ()
+            dropped = {*failures, *waiting} - self._ledger.enqueued
+        self._refund([id_ for id_ in failures if id_ not in dropped], sorted(dropped))
+        return len(dropped.union(failures))
 
     def refund_all(self) -> None:
-        """As `retry()`, for a study in which nothing has worked.
+        """Retry a study in which nothing has worked.
 
-        If it has been here before, the simulator may only work elsewhere. So the search starts from
-        another seed, and no points but the user's own designs are repeated.
+        If it has been here before, the simulator may only work elsewhere, so new points are tried.
         """
-        self._reopen()
-        failures, enqueued = self._failures_among(None), self._ledger.enqueued
-        if self._refunds.ids:
-            dropped = [id_ for id_ in failures if id_ not in enqueued]
-            self._refund([id_ for id_ in failures if id_ in enqueued], dropped)
-        else:
-            self._refund(failures)
+        self.retry(new_points=bool(self._refunds.ids))
 
     @property
     def refunded(self) -> int:
@@ -95,14 +94,14 @@ class Retrying(Stopping):
         keyed = zip(chosen.tolist(), point_keys(ledger.x[chosen]), strict=True)
         return [id_ for id_, key in keyed if self.noisy or ledger.known.get(key, id_) == id_]
 
-    def _refund(self, repeated: list[int], dropped: list[int] | None = None) -> None:
+    def _refund(self, repeated: list[int], dropped: list[int]) -> None:
         if not (repeated or dropped):
             return
         ledger, refunds, checkpoint = self._ledger, self._refunds, self._checkpoint
         tables, budget = ledger.tables(ledger.size), self._budget
         self._is_sound = False
         try:
-            after = refunds.including(repeated, dropped or ())
+            after = refunds.including(repeated, dropped)
             if dropped or not self._unlearn(repeated, tables):
                 self._budget, self._refunds = budget, after
                 self._start_warm(tables)

@@ -1,5 +1,6 @@
 """`asktell retry`: give failed evaluations their budget back, to be evaluated again."""
 
+import shlex
 from typing import Annotated
 
 import typer
@@ -8,6 +9,9 @@ from bridge.cli.data import WAIT_SECONDS, Wait
 from bridge.cli.results import Store
 from bridge.cli.text import say, share
 
+MANY = 32
+"""More failures than this may have led the search to points that are not worth evaluating."""
+
 
 def retry(
     store: Store,
@@ -15,6 +19,9 @@ def retry(
         list[int] | None,
         typer.Argument(metavar="[ID]...", help="Failed evaluations; by default all of them."),
     ] = None,
+    new_points: Annotated[
+        bool, typer.Option("--new-points", help="Let the search choose other points instead.")
+    ] = False,
     wait: Wait = WAIT_SECONDS,
 ) -> None:
     """Have failed evaluations made again by the next `run`, and give their budget back."""
@@ -25,11 +32,17 @@ def retry(
     if not target.file.exists():
         raise ValueError(f"{target.file}: does not exist yet, so nothing has failed")
     with target.open(wait) as optimizer:
-        count = optimizer.retry(ids or None)
-    if count:
-        spent = share(optimizer.evaluations, optimizer.budget)
-        say(
-            f"{counted(count, 'point')} will be evaluated again. The study has {spent} evaluations."
-        )
-    else:
+        count = optimizer.retry(ids or None, new_points=new_points)
+    if not count:
         say("There is no failure to retry.")
+        return
+    if new_points:
+        say(f"The budget of {counted(count, 'failure')} will go to new points.")
+    else:
+        say(f"{counted(count, 'point')} will be evaluated again.")
+    say(f"The study has {share(optimizer.evaluations, optimizer.budget)} evaluations.")
+    if count > MANY and not (new_points or ids):
+        say(
+            "If they failed in one long outage, the search chose them blindly. To spend their "
+            f"budget better: asktell retry {shlex.quote(str(store))} --new-points"
+        )

@@ -55,6 +55,19 @@ def test_only_the_chosen_failures_are_retried_and_any_other_id_is_refused():
     assert optimizer.retry() == 0
 
 
+@pytest.mark.parametrize("retried_first", [False, True])
+def test_new_points_mend_a_study_that_a_long_outage_has_misled(tmp_path, retried_first):
+    with asktell.Atlas(BOX, budget=150, seed=1, store=tmp_path / "a.study") as optimizer:
+        run(optimizer, n=1, until=30).enqueue([1.0, 1.0])
+        own, *blind = fail(optimizer, 120)
+        if retried_first:
+            optimizer.retry()
+        assert (optimizer.retry(new_points=True), optimizer.queued) == (120 - retried_first, 1)
+    mended = run(asktell.load(tmp_path / "a.study"), n=1)
+    assert (own in counted_points(mended), blind[-1] in counted_points(mended)) == (True, False)
+    assert (mended.evaluations, len(mended.optima(within=1e-3))) == (150, 4)
+
+
 @pytest.mark.parametrize("name", ["atlas", "delg", "ipop-cma-es"])
 def test_a_search_whose_every_failure_is_retried_at_once_takes_an_unbroken_path(name):
     def study():
