@@ -7,6 +7,7 @@ from asktell.core.info import plain_info
 from asktell.core.numbers import whole
 from asktell.core.outcome import MOST_RESIDUALS, Outcome, outcome_of, why_failed
 from asktell.core.spelling import suggest
+from asktell.core.terminal import terminal_line
 
 __all__ = [
     "MOST_RESIDUALS",
@@ -14,6 +15,7 @@ __all__ = [
     "outcome_of",
     "plain_info",
     "suggest",
+    "terminal_line",
     "whole",
     "why_failed",
 ]

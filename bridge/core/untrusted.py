@@ -2,6 +2,8 @@
 
 import re
 
+from asktell.core import terminal_line as terminal_line
+
 # Terminal controls (tab and newline apart), the marks that reverse the order of what is shown,
 # and the lone surrogates that UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -15,12 +17,6 @@ def printable(text: str | bytes) -> str:
     if isinstance(text, bytes):
         text = text.decode(errors="replace")
     return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n"))
-
-
-def terminal_line(text: object) -> str:
-    """Text on one line, with control characters spelt out so that a terminal cannot obey them."""
-    line = " ".join(part.strip() for part in str(text).splitlines() if part.strip())
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in line)
 
 
 def spreadsheet_cell(text: str) -> str:
