@@ -6,7 +6,7 @@ import numpy as np
 
 from asktell.core.costs import feasible
 from asktell.core.results import Optimum
-from asktell.stored import Stored
+from asktell.observed import Observed
 from asktell.study import inputs
 from asktell.study.limits import Limits, checked_limits
 
@@ -14,7 +14,7 @@ RECOUNT_SHARE = 0.02
 """Listing optima is slow, so a target has them listed again when history has grown this much."""
 
 
-class Stopping(Stored):
+class Stopping(Observed):
     """A study that knows when it is done.
 
     A time limit or a target only keeps `ask` from making new candidates. The algorithm sees

@@ -18,6 +18,7 @@ from asktell.store.definition import Definition
 from asktell.store.errors import ResumeWarning, StoreError
 from asktell.store.filesystem import holds_data
 from asktell.store.fit_data import FitData
+from asktell.store.observations import Observations
 from asktell.store.reader import read_definition
 from asktell.store.state import Contents, StudyState
 from asktell.store.steering import Steering
@@ -37,6 +38,8 @@ class Stored(Resumable):
     study_id: str
     fit_data: FitData | None = None
     """The measurements of a study.toml's [fit]. It is for the bridge and the plots, not public."""
+    observations = Observations()
+    """Its runs, and the edits to its simulator. The next commit writes them. Not public."""
     _reissue: dict[int, None]
     _limits: Limits
     _clock: Clock
@@ -145,7 +148,7 @@ class Stored(Resumable):
 
     def _study_state(self) -> StudyState:
         steering = Steering(self._queue, self._limits, self._clock.seconds, self._refunds)
-        extras = self._set_aside, self.fit_data, steering
+        extras = self._set_aside, self.fit_data, steering, self.observations
         return StudyState(self._definition, self._budget, self._ledger, self._checkpoint, *extras)
 
     def _attach(self, path: Path, any_seed: bool = False) -> None:
@@ -157,6 +160,7 @@ class Stored(Resumable):
         try:
             if contents := writer.read():
                 self._resume_file(contents, path, any_seed)
+                self.observations = self.observations.cut_short(contents.tables.told_at)
             else:
                 self._take_snapshot()
             if budget is not None:
@@ -184,7 +188,7 @@ class Stored(Resumable):
         self._definition, self._file_label = definition, f'"{path}"'
         self.study_id, self.seed = stored.study_id, stored.seed
         self._budget, self._set_aside = contents.budget, contents.set_aside
-        self.fit_data = contents.fit_data
+        self.fit_data, self.observations = contents.fit_data, contents.observations
         self._queue, self._limits, elapsed, self._refunds = contents.steering
         self._clock = Clock(elapsed)
         self._use_rounding(stored.rounding)

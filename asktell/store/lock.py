@@ -3,16 +3,33 @@
 import gc
 import sqlite3
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 from asktell.store import ranges
 from asktell.store.errors import StoreError, StoreLocked
-from asktell.store.filesystem import beside, create_like, inode
+from asktell.store.filesystem import beside, create_like, inode, is_local
 from asktell.store.ranges import Descriptor
 
 ATTEMPTS = 5
 RETRY_SECONDS = 0.02
+
+
+def has_writer(study: Path) -> bool | None:
+    """Whether a process has `study` open for writing; None if that cannot be told from here.
+
+    A cluster's file system may keep each node's locks to that node.
+    """
+    lock = beside(study.resolve(), ".lock")
+    try:
+        with closing(Descriptor(lock)) as file:
+            if file.is_locked(ranges.SQLITE_ALL):
+                return True
+    except FileNotFoundError:
+        return False
+    except OSError:
+        return None
+    return False if ranges.AVAILABLE and is_local(lock) else None
 
 
 class WriterLock:

@@ -51,6 +51,16 @@ class Descriptor:
                 return False
         return True
 
+    def is_locked(self, span: tuple[int, int]) -> bool:
+        """Whether another holder would stand in a reader's way. Asking takes no lock."""
+        if sys.platform == "linux":
+            import fcntl
+
+            request = struct.pack("hhqqi4x", fcntl.F_RDLCK, 0, *span, 0)
+            answer = fcntl.fcntl(self._number, fcntl.F_OFD_GETLK, request)
+            return bool(struct.unpack_from("h", answer)[0] != fcntl.F_UNLCK)
+        return False
+
     def in_place(self) -> bool:
         """Whether it still has its name. After a stat, a file's next sync would take longer."""
         link = f"/proc/self/fd/{self._number}"

@@ -16,10 +16,11 @@ from asktell.core.space import Space
 from asktell.store.checksum import checksum
 from asktell.store.definition import Definition
 from asktell.store.fit_data import FitData, Series
+from asktell.store.observations import read_observations
 from asktell.store.opening import DAMAGE, begin, read
 from asktell.store.parameters import as_numbers, read_parameters, read_rounding
 from asktell.store.retries import read_earlier, read_refunds
-from asktell.store.schema import CHUNK, CHUNK_BYTES, coordinate_columns
+from asktell.store.schema import CHUNK, CHUNK_BYTES, ESSENTIAL_FACTS, coordinate_columns
 from asktell.store.state import Contents
 from asktell.store.steering import Steering, read_limits, read_queue
 from asktell.study.queue import Queue
@@ -91,6 +92,7 @@ def _contents(connection: sqlite3.Connection) -> Contents:
         remarks.append(f"is opened without its record of refunded failures: {error}")
         damaged = True
     steering = Steering(queue, *read_limits(connection), refunds)
+    observations = read_observations(connection)
     set_aside: tuple[SetAside, ...] = ()
     with suppress(sqlite3.Error):  # the table is optional
         rows = connection.execute(f"SELECT {', '.join(SetAside._fields)} FROM set_aside")
@@ -110,13 +112,12 @@ def _contents(connection: sqlite3.Connection) -> Contents:
     except DAMAGE as error:  # nor do results depend on this table
         remarks.append(f"is opened without its copy of the measured data: {error}")
         damaged = True
-    extras = set_aside, data, steering
+    extras = set_aside, data, steering, observations
     return Contents(definition, budget, tables, checkpoint, *extras, remarks, damaged, None)
 
 
 def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]:
-    rows = connection.execute("SELECT key, value FROM study")
-    study = {key: json.loads(value) for key, value in rows}
+    study = {key: json.loads(value) for key, value in connection.execute(ESSENTIAL_FACTS)}
     definition = Definition(
         study_id=str(study["study_id"]),
         algorithm=str(study["algorithm"]),

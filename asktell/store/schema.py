@@ -67,6 +67,9 @@ MEASURED = """
 """
 """An optional table, with the data of a fit."""
 
+ESSENTIAL_FACTS = "SELECT key, value FROM study WHERE key NOT IN ('runs', 'edits')"
+"""All but the observations, whose damage must not keep a study from opening."""
+
 ENQUEUED = """
     CREATE TABLE IF NOT EXISTS enqueued (position INTEGER PRIMARY KEY, x BLOB NOT NULL, id INTEGER)
 """

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from asktell.store.definition import Definition
 from asktell.store.fit_data import FitData
+from asktell.store.observations import Observations
 from asktell.store.steering import Steering
 from asktell.study.ledger import Ledger
 from asktell.study.saved import Checkpoint, SetAside, Tables
@@ -19,6 +20,7 @@ class StudyState(NamedTuple):
     set_aside: tuple[SetAside, ...]
     fit_data: FitData | None
     steering: Steering
+    observations: Observations
 
 
 class Contents(NamedTuple):
@@ -31,6 +33,7 @@ class Contents(NamedTuple):
     set_aside: tuple[SetAside, ...]
     fit_data: FitData | None
     steering: Steering
+    observations: Observations
     remarks: list[str]
     """What the user must be told, such as that results may be missing."""
     needs_rewriting: bool

@@ -9,7 +9,7 @@ import numpy as np
 
 from asktell.core.space import Space
 from asktell.store.retries import write_refunds
-from asktell.store.schema import ENQUEUED
+from asktell.store.schema import ENQUEUED, ESSENTIAL_FACTS
 from asktell.study.limits import Limits, checked_limits
 from asktell.study.queue import PASSED_OVER, Queue
 from asktell.study.refunds import Refunds
@@ -86,7 +86,7 @@ def write_steering(
 
 def read_limits(connection: sqlite3.Connection) -> tuple[Limits, float]:
     """The limits, and the seconds that the study has run."""
-    facts = {key: json.loads(text) for key, text in connection.execute("SELECT * FROM study")}
+    facts = {key: json.loads(text) for key, text in connection.execute(ESSENTIAL_FACTS)}
     if not 0 <= (elapsed := float(facts.get("elapsed", 0.0))) < math.inf:
         raise ValueError(f"it cannot have run for {elapsed} seconds")
     given = (facts.get(key, default) for key, default in Limits()._asdict().items())

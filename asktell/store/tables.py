@@ -16,6 +16,7 @@ from asktell.core.version import VERSION
 from asktell.store.checksum import checksum
 from asktell.store.filesystem import beside, create_like
 from asktell.store.fit_data import FitData
+from asktell.store.observations import write_observations
 from asktell.store.parameters import as_cells, write_parameters
 from asktell.store.retries import replace_earlier
 from asktell.store.schema import CHUNK, MEASURED, RESIDUALS, SET_ASIDE, creation_script
@@ -58,6 +59,7 @@ def fill(draft: Path, study: StudyState) -> None:
         replace_set_aside(connection, study)
         replace_fit_data(connection, study.fit_data)
         write_steering(connection, study.steering)
+        write_observations(connection, study.observations)
         connection.execute("COMMIT")
 
 

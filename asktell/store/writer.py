@@ -14,6 +14,7 @@ from asktell.store.errors import StoreError
 from asktell.store.filesystem import beside, create_like, holds_data, replace_durably, version
 from asktell.store.fit_data import FitData
 from asktell.store.lock import WriterLock
+from asktell.store.observations import Observations, write_observations
 from asktell.store.opening import DAMAGE, read
 from asktell.store.reader import counts, read_counts, read_study
 from asktell.store.state import Contents, StudyState
@@ -33,11 +34,12 @@ class _Written(NamedTuple):
     set_aside: tuple[SetAside, ...]
     fit_data: FitData | None
     steering: Saved
+    observations: Observations
 
     @staticmethod
     def of(study: StudyState) -> "_Written":
         calls = len(study.checkpoint.journal)
-        extras = study.set_aside, study.fit_data, Saved.of(study.steering)
+        extras = study.set_aside, study.fit_data, Saved.of(study.steering), study.observations
         return _Written(study.ledger.counts, study.budget, study.checkpoint, calls, *extras)
 
 
@@ -57,7 +59,7 @@ class Writer:
         self._lock = WriterLock(path)
         self._database = Database(self.file, self._lock)
         self.release = weakref.finalize(self, _release, self._database, self._lock, self._owner)
-        self._written = _Written((0, 0), None, None, 0, (), None, Saved())
+        self._written = _Written((0, 0), None, None, 0, (), None, Saved(), Observations())
         self._attempted: set[Counts] = set()
         """The sizes of writes that were cut short, any of which the file may have."""
         self._lost: Trouble | None = None
@@ -84,7 +86,12 @@ class Writer:
         checkpoint, size = contents.checkpoint, contents.tables.counts
         extras = contents.set_aside, contents.fit_data, Saved.of(contents.steering)
         self._written = _Written(
-            size, contents.budget, checkpoint, len(checkpoint.journal), *extras
+            size,
+            contents.budget,
+            checkpoint,
+            len(checkpoint.journal),
+            *extras,
+            contents.observations,
         )
         self._must_rewrite = contents.needs_rewriting
         self._stale_log = contents.stale_log
@@ -136,6 +143,7 @@ class Writer:
             or study.budget != written.budget
             or study.fit_data is not written.fit_data
             or written.steering.is_behind(study.steering, last)
+            or study.observations.is_ahead_of(written.observations, last)
             or bool(self._attempted)
         )
 
@@ -160,6 +168,9 @@ class Writer:
                 tables.replace_fit_data(connection, study.fit_data)
             saved = write_steering(connection, study.steering, None if unsure else written.steering)
             now = now._replace(steering=saved)
+            write_observations(
+                connection, now.observations, None if unsure else written.observations
+            )
             if unsure or study.checkpoint is not written.checkpoint:
                 tables.replace_checkpoint(connection, study)
             else:

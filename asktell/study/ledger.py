@@ -246,8 +246,13 @@ class Ledger:
         equal = np.flatnonzero(self.costs[: self.size] == cost)  # a point with several results
         return int(equal[np.abs(self.points[equal] - point).sum(axis=1).argmin()])
 
-    def history(self) -> History:
-        ids = self.settled()
+    def history(self, latest: int | None = None) -> History:
+        """Of all results, or of so many of the `latest`."""
+        if latest is None:
+            ids, notes, residuals = self.settled(), dict(self.notes), dict(self.residuals)
+        else:
+            ids = np.sort(self.order[max(0, self.results - latest) : self.results])
+            notes, residuals = among(self.notes, ids), among(self.residuals, ids)
         return History(
             ids=ids,
             x=self.x[ids],
@@ -257,7 +262,7 @@ class Ledger:
             added=self.added[ids],
             asked_at=self.asked_at[ids],
             told_at=self.told_at[ids],
-            notes=dict(self.notes),
-            _residuals=dict(self.residuals),
+            notes=notes,
+            _residuals=residuals,
             _refunded=frozenset(self._to_refund),
         )
