@@ -10,6 +10,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from bridge.core.fingerprints import Parts
+
 
 def load_function(reference: str) -> Callable[..., Any]:
     """Import `FILE.py:NAME` or `MODULE:NAME` as a script in its folder would.
@@ -35,6 +37,14 @@ def load_function(reference: str) -> Callable[..., Any]:
     if not callable(function):
         raise ValueError(f'"{name}" in {source} is not a function')
     return function
+
+
+def parts_of_function(reference: str) -> Parts:
+    """Of a function that has just been loaded: its name, and its module's file."""
+    source, _, name = reference.rpartition(":")
+    file = source if source.endswith(".py") else getattr(sys.modules.get(source), "__file__", None)
+    files = {Path(file).name: Path(file).absolute()} if file else {}
+    return Parts({"the function": f"{list(files)} {name}".encode()}, files, {}, {})
 
 
 def _cede_package_name() -> None:

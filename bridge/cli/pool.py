@@ -25,6 +25,7 @@ from bridge.cli.text import complain
 from bridge.clients.worker import Worker
 from bridge.protocol.keys import Key
 from bridge.simulator import Simulator, SimulatorSpec
+from bridge.simulator.parts import parts_of
 
 if TYPE_CHECKING:
     from asktell import Optimizer
@@ -44,23 +45,31 @@ class Orders(BaseModel):
     name: str
     simulator: SimulatorSpec
     base: Path
+    own: tuple[Path, ...]
 
 
 class Pool:
     """A `server` of the study that admits only its own workers, of which it keeps `size` running.
 
-    It stops the server once they have finished. Closing the server is left to the caller.
+    It stops the server once they have finished. Closing the server is left to the caller. `own`
+    are the study's definition and store, which are no part of the simulator.
     """
 
     def __init__(
-        self, optimizer: "Optimizer", simulator: Simulator, size: int, wait: bool = False
+        self,
+        optimizer: "Optimizer",
+        simulator: Simulator,
+        size: int,
+        wait: bool = False,
+        own: tuple[Path, ...] = (),
     ) -> None:
         from bridge.serving.server import Server  # only here: a worker starts faster without it
 
         server_private, self._server_key = Key.pair()
         self._key, worker_public = Key.pair()
         self.server = Server(optimizer, key=server_private, allow=worker_public, wait=wait)
-        self._simulator = simulator
+        self._simulator, self._own = simulator, own
+        self.parts = parts_of(simulator.spec, simulator.base, own)
         self._size = size
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self._numbers = itertools.count(1)
@@ -114,6 +123,7 @@ class Pool:
             name=name,
             simulator=self._simulator.spec,
             base=self._simulator.base,
+            own=self._own,
         )
         # A session of its own keeps the terminal's Ctrl-C from it: the parent decides when to stop.
         self._processes[name] = process = subprocess.Popen(
@@ -141,9 +151,11 @@ def follow_orders() -> None:
     orders = Orders.model_validate_json(line)
     threading.Thread(target=_watch_parent, args=(threading.get_ident(),), daemon=True).start()
     simulator = Simulator(orders.simulator, orders.base)
-    Worker(
+    worker = Worker(
         orders.endpoint, simulator, name=orders.name, key=orders.key, server_key=orders.server_key
-    ).run()
+    )
+    worker.parts = parts_of(orders.simulator, orders.base, orders.own)
+    worker.run()
 
 
 def _watch_parent(main_thread: int) -> None:

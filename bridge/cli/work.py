@@ -10,6 +10,7 @@ from bridge.cli.text import complain, say
 
 if TYPE_CHECKING:
     from bridge.clients.worker import Evaluator
+    from bridge.core.fingerprints import Parts
     from bridge.protocol.wire import Message
     from bridge.simulator import Simulator
     from bridge.studies.definition import Study
@@ -79,15 +80,18 @@ def work(
 
     evaluator: Evaluator
     if function:
-        from bridge.cli.function import load_function
+        from bridge.cli.function import load_function, parts_of_function
 
         evaluator = FunctionEvaluator(load_function(function))
+        parts = parts_of_function(function)
     else:
-        evaluator = _simulator(hello, command or [], study, timeout)
+        evaluator, parts = _simulator(hello, command or [], study, timeout)
     say(f"Working for {endpoint}")
-    evaluations = Worker(
+    worker = Worker(
         endpoint, evaluator, timeout=patience, spool=spool, key=key, server_key=server_key
-    ).run()
+    )
+    worker.parts = parts
+    evaluations = worker.run()
     say(f"The study is done; this worker made {evaluations} evaluations.")
 
 
@@ -110,21 +114,24 @@ def _simulator(
     command: list[str],
     study: Path | None,
     timeout: float | None,
-) -> "Simulator":
+) -> "tuple[Simulator, Parts]":
     """A simulator that suits the server's parameters, so that a typo costs no evaluation."""
     from bridge.protocol.parameters import choices_in, params_of
     from bridge.simulator import Simulator, SimulatorSpec
+    from bridge.simulator.parts import parts_of
 
     if study:
         from bridge.studies.definition import read_study
 
         definition = read_study(study)
-        simulator, server = simulator_of(definition, study), hello()
+        simulator = simulator_of(definition, study)
+        parts = parts_of(simulator.spec, simulator.base, (study, definition.store))
+        server = hello()
         simulator.check(server["names"])
         _require_own_strings(definition, study, choices_in(server))
         if "fit" in server:
             _require_same_data(definition, study, server["fit"])
-        return simulator
+        return simulator, parts
     simulator = Simulator(SimulatorSpec(command=command, timeout=timeout), Path.cwd())
     server = hello()
     _check(simulator, server["names"], choices_in(server))
@@ -132,7 +139,7 @@ def _simulator(
         simulator.inputs(bounds).argv(bounds)  # which refuses a field that is too narrow
     if "fit" in server:
         complain("warning", "the study is a [fit], but a COMMAND gives only a value; use --study")
-    return simulator
+    return simulator, parts_of(simulator.spec, simulator.base)
 
 
 def _require_same_data(study: "Study", path: Path, digest: str) -> None:

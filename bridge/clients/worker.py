@@ -14,6 +14,7 @@ from bridge.clients.preemption import Hold, leave_if_job_is_over, was_stopped
 from bridge.clients.spool import Finished, Spool
 from bridge.clients.tenant import PARTING, Tenant
 from bridge.core.exits import SIGNAL_STATUS
+from bridge.core.fingerprints import Fingerprint, Parts
 from bridge.core.signals import handling
 from bridge.protocol import endpoints, wire
 from bridge.protocol.keys import Credentials, KeySource, PathLike
@@ -35,6 +36,9 @@ class Worker:
     A result stays in the folder `spool` until it is acknowledged, and a later worker of the same
     study delivers what it finds there. `key` and `server_key` are files from `asktell keygen`.
     """
+
+    parts = Parts({}, {}, {}, {})
+    """The simulator's, whose fingerprint goes with each success. It is for the command line."""
 
     def __init__(
         self,
@@ -117,8 +121,9 @@ class Worker:
     def _attempt(self, id_: int, params: dict[str, Any]) -> tuple[Outcome | None, Message]:
         outcome, started = None, time.perf_counter()
         try:
-            outcome = self._evaluator(id_, params)
-            result = _fields(outcome_of(outcome))
+            with self.parts.evaluating() as fingerprint:
+                outcome = self._evaluator(id_, params)
+            result = _fields(outcome_of(outcome), fingerprint)
         except Exception as error:
             result = {"error": wire.clip_error(_explain(error))}
         seconds = time.perf_counter() - started
@@ -203,7 +208,7 @@ def _deliver_left(tenant: Tenant, spool: Spool, left: Iterable[Finished]) -> Non
         spool.forget(finished.id)
 
 
-def _fields(outcome: Outcome) -> Message:
+def _fields(outcome: Outcome, fingerprint: Fingerprint) -> Message:
     fields: Message
     if error := outcome.error or why_failed(outcome.value, outcome.constraints, outcome.residuals):
         fields = {"error": wire.clip_error(error)}
@@ -212,6 +217,8 @@ def _fields(outcome: Outcome) -> Message:
         fields = {"residuals": list(residuals)} if residuals else {"value": outcome.value}
         if outcome.constraints is not None:
             fields["constraints"] = list(outcome.constraints)
+        if fingerprint:
+            fields["fingerprint"] = fingerprint
     if outcome.info is not None:
         fields["info"] = wire.fitted_info(outcome.info)
     return fields

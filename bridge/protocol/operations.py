@@ -1,11 +1,13 @@
 """The requests of wire protocol 1, read as leniently as other languages need and no more."""
 
 import math
+from itertools import islice
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
 
 from asktell.core import MOST_RESIDUALS, whole, why_failed
+from bridge.core.fingerprints import LONGEST_NAME, MOST_PARTS
 from bridge.core.untrusted import printable
 from bridge.protocol import wire
 from bridge.protocol.wire import ProtocolError
@@ -27,6 +29,16 @@ def _name(value: object) -> object:
 
 def _error(value: object) -> object:
     return wire.clip_error(value) if isinstance(value, str | bytes) else value
+
+
+def _fingerprint(value: object) -> object:
+    """What is no map of short texts is dropped, as a result is worth more than its fingerprint."""
+    parts = islice(value.items(), MOST_PARTS) if isinstance(value, dict) else ()
+    return {
+        printable(name)[-LONGEST_NAME:]: printable(digest)[:LONGEST_NAME]
+        for name, digest in parts
+        if isinstance(name, str | bytes) and isinstance(digest, str | bytes)
+    }
 
 
 # MATLAB and R have no integers to speak of.
@@ -70,6 +82,7 @@ class Result(_Map):
     residuals: Residuals | None = None
     info: Annotated[dict[str, Any], BeforeValidator(wire.strict_info)] | None = None
     seconds: Annotated[Number, Field(ge=0, allow_inf_nan=False)] | None = None
+    fingerprint: Annotated[dict[str, str], BeforeValidator(_fingerprint)] | None = None
 
     @model_validator(mode="after")
     def _value_or_error(self) -> Self:

@@ -5,12 +5,14 @@ from typing import Any
 
 import asktell
 from asktell.display import why_no_optima
+from asktell.store import Running
 from asktell.study import Parameter
 from bridge.core.optima import to_record
 from bridge.protocol import operations
 from bridge.protocol.operations import Result
 from bridge.protocol.wire import PROTOCOL, Message, ProtocolError
 from bridge.serving.best import BestValue
+from bridge.serving.edits import EditLog
 from bridge.serving.leases import MAX_TRIES, Leases
 from bridge.serving.outages import Outages
 from bridge.serving.tickets import Tickets
@@ -52,6 +54,7 @@ class Dispatcher:
         self._best = BestValue(optimizer)
         self._leases = Leases(lease)
         self.outages = Outages(optimizer, wait, now)
+        self._edits = EditLog(optimizer)
         self._tickets = Tickets()
         self._last_seen: dict[str, float] = {}
         self._fit = {"fit": optimizer.fit_data.digest()} if optimizer.fit_data else {}
@@ -126,6 +129,9 @@ class Dispatcher:
             done=self.done,
         )
 
+    def running(self, now: float) -> list[Running]:
+        return self._leases.running(now)
+
     def _present(self, now: float) -> set[str]:
         self._last_seen = {name: at for name, at in self._last_seen.items() if now - at < PRESENCE}
         return self._leases.holders().union(self._last_seen, self.outages.probers(now))
@@ -184,6 +190,7 @@ class Dispatcher:
             self._leases.heard(id_, worker, now)
         if fresh := [first[id_] for id_ in ids if id_ in self._leases]:
             self._record(fresh, request.worker, request.worker or self._leases.holder(fresh[0].id))
+            self._edits.take_results(fresh, worker, lambda: self._present(now))
         if not self._tickets.get(worker, request.ticket):  # or it is resent, and may cross a probe
             self.outages.take_probes(list(first.values()), request.worker, now)
         reply = self._ok(accepted=ids)

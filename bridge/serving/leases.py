@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
+from asktell.store import Running
+
 # Losing this many workers in a row to one point is no accident, even on an unsteady cluster.
 MAX_TRIES = 4
 
@@ -15,6 +17,7 @@ class Lease:
     worker: str | None  # None: handed out before a restart, and not claimed since
     since: float
     deadline: float
+    began: float  # unlike `since`, no renewal moves it
 
 
 class Leases:
@@ -47,6 +50,11 @@ class Leases:
     def held_by(self, worker: str | None) -> list[int]:
         return [id_ for id_, lease in self._leased.items() if lease.worker == worker]
 
+    def running(self, now: float) -> list[Running]:
+        """What workers hold, oldest first."""
+        held = sorted((each.began, id_, each.worker) for id_, each in self._leased.items())
+        return [Running(id_, now - began, worker) for began, id_, worker in held if worker]
+
     def queued(self, n: int) -> list[int]:
         return list(islice(self._queued, n))
 
@@ -62,7 +70,9 @@ class Leases:
                 self._silent[id_].discard(worker)  # it starts afresh, so its last try did end
             # Workers that are only slow, and never renew, must not get a good point failed.
             patience = 2 * self._longest_silence if self._tries[id_] >= MAX_TRIES - 1 else 0.0
-            self._leased[id_] = Lease(worker, now, now + max(self.duration, patience))
+            former = self._leased.get(id_)
+            began = former.began if former and former.worker == worker else now
+            self._leased[id_] = Lease(worker, now, now + max(self.duration, patience), began)
 
     def revoke(self, ids: Iterable[int], *, lost: bool) -> None:
         """Queue leased ids again. `lost` says that their worker vanished, which costs a try."""

@@ -12,6 +12,7 @@ from typing import Self
 import zmq
 
 import asktell
+from asktell.store import Running
 from bridge.core.signals import handling
 from bridge.protocol import endpoints, operations, wire
 from bridge.protocol.keys import Gate, KeySource
@@ -75,6 +76,8 @@ class Server:
         self._lease, self._wait = float(lease), wait
         self._reclaim = 0.0 if endpoints.is_ephemeral(address) else RECLAIM
         self._departed: deque[tuple[str, bool]] = deque()
+        self.running: list[Running] = []
+        """The evaluations under way at the last tick, oldest first. It is not public."""
         self._stopping = False
         self._interrupted = False
         self._write_error: asktell.StoreError | None = None
@@ -105,7 +108,10 @@ class Server:
         dispatcher = Dispatcher(self._optimizer, self._lease, now, self._reclaim, self._wait)
         # Ctrl-C waits for the end of a turn, so that it never lands inside the optimiser.
         with handling(signal.SIGINT, self._interrupt, replacing=signal.default_int_handler):
-            self._serve(dispatcher, on_tick or (lambda progress: None))
+            try:
+                self._serve(dispatcher, on_tick or (lambda progress: None))
+            finally:
+                self._optimizer.note_end_of_run()
         if self._write_error is not None:
             raise self._write_error
         if self._interrupted:
@@ -155,10 +161,14 @@ class Server:
             finished = dispatcher.done and self._write_error is None
             leave_at = min(leave_at, now + GRACE) if finished else math.inf
             if now >= next_tick:
+                self.running = dispatcher.running(now)
+                if not dispatcher.done:
+                    self._optimizer.note_running(self.running)
                 on_tick(dispatcher.progress(now))
                 next_tick = time.monotonic() + TICK
         self._stopping = False
         self._turn(dispatcher, last_turn)  # results that have arrived are too dear to drop
+        self.running = []
         on_tick(dispatcher.progress(time.monotonic()))
 
     def _turn(self, dispatcher: Dispatcher, now: float) -> None:

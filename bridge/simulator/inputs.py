@@ -152,10 +152,10 @@ class Inputs:
     def _find_program(self, word: str) -> str:
         place = self._copy_of(word)
         path = self._sources[place] if place and place in self._sources else self._base / word
-        if not (_is_file(path) and os.access(path, os.X_OK)):
+        if not (is_file(path) and os.access(path, os.X_OK)):
             if "/" not in word and (found := shutil.which(word)):
                 return str(Path(found).absolute())
-            if _is_file(path):
+            if is_file(path):
                 raise ValueError(
                     f'program "{word}" is not executable; run `chmod +x {path}`, '
                     "or put its interpreter first in the command"
@@ -170,7 +170,7 @@ class Inputs:
         word = next((word for word in arguments if not word.startswith("-")), "")
         plain = not any(mark in word for mark in " \n{=")
         plain = plain and not self._is_results(word)
-        if plain and _is_script(word) and not (self._copy_of(word) or _is_file(self._base / word)):
+        if plain and is_script(word) and not (self._copy_of(word) or is_file(self._base / word)):
             raise ValueError(f'script "{word}" is not found: there is no {self._base / word}')
 
     def _find_argument(self, word: str) -> str:
@@ -179,11 +179,11 @@ class Inputs:
             option, value = word.split("=", 1)
             return f"{option}={self._find_argument(value)}"
         path = self._base / word
-        if self._is_results(word) or not _is_file(path):
+        if self._is_results(word) or not is_file(path):
             return word
         if place := self._copy_of(word):
             return word if _stays_inside(word) else str(place)
-        if _is_script(word) or not _stays_inside(word) or _is_program(path):
+        if is_script(word) or not _stays_inside(word) or is_program(path):
             return str(path)
         # It may be an output, as in `-o out.txt`: a copy keeps evaluations off each other's.
         self._add("file", word)
@@ -213,11 +213,11 @@ def _stays_inside(name: str) -> bool:
     return not Path(name).is_absolute() and ".." not in Path(name).parts
 
 
-def _is_script(word: str) -> bool:
+def is_script(word: str) -> bool:
     return Path(word).suffix.lower() in _SCRIPT_SUFFIXES
 
 
-def _is_file(path: Path) -> bool:
+def is_file(path: Path) -> bool:
     try:
         return path.is_file()
     except OSError:  # an inline program is too long to be a file's name
@@ -232,7 +232,7 @@ def _first_line(path: Path) -> bytes:
         return b""
 
 
-def _is_program(path: Path) -> bool:
+def is_program(path: Path) -> bool:
     """Permissions alone cannot tell, as every file on a Windows share is executable."""
     return os.access(path, os.X_OK) and _first_line(path).startswith(_PROGRAM_MARKS)
 
