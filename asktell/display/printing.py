@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from html import escape
 
+from asktell.core.arrays import Floats
 from asktell.core.parameters import Choice, Parameter
 from asktell.core.results import Optimum
 from asktell.core.space import Params, Space
@@ -19,6 +20,15 @@ MOST_ROWS = 30
 def parameter_cells(space: Space, params: Params) -> list[str]:
     """Each value with enough digits to tell designs apart, also in a narrow range far from 0."""
     return [_cell(*each) for each in zip(space.parameters.values(), params.values(), strict=True)]
+
+
+def design_text(space: Space, x: Floats) -> str:
+    cells = parameter_cells(space, space.params(x))
+    return ", ".join(map(" = ".join, zip(space.names, cells, strict=True)))
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most // 2]} […] {text[-most // 2 :]}"
 
 
 def _cell(kind: Parameter, value: float | str) -> str:

@@ -11,6 +11,7 @@ from asktell.core.levels import Listed
 from asktell.core.results import Optimum
 from asktell.core.space import Space
 from asktell.display.readable import Readable
+from asktell.display.timing import start_times
 
 NEAR = 0.01
 """A result this close to an optimum, as a share of each range and of the values, has found it."""
@@ -112,17 +113,15 @@ class Digest:
 
     @cached_property
     def shifts(self) -> Shifts:
-        """An evaluation that nobody timed ran from its ask to its tell."""
         history, names = self.history, dict[str, int]()
-        starts, workers = history.asked_at.copy(), np.full(len(history), -1)
-        notes = history.notes.values()
-        noted = np.searchsorted(history.ids, list(history.notes))
-        workers[noted] = [names.setdefault(n.worker, len(names)) if n.worker else -1 for n in notes]
-        seconds = np.array([note.seconds for note in notes], float)
-        starts[noted] = np.fmax(starts[noted], history.told_at[noted] - seconds)
+        workers = np.full(len(history), -1)
+        workers[np.searchsorted(history.ids, list(history.notes))] = [
+            names.setdefault(note.worker, len(names)) if note.worker else -1
+            for note in history.notes.values()
+        ]
         rows = np.flatnonzero(~history.added)
+        starts = start_times(history, self.source.observations.runs)[rows]
         ends = history.told_at[rows]
-        starts = np.minimum(starts[rows], ends)  # a clock can be set back
         origin = starts.min(initial=np.inf)
         return Shifts(rows, starts - origin, ends - origin, workers[rows], list(names))
 

@@ -40,12 +40,22 @@ def draw_progress(study: Digest, figure: Figure | None = None) -> Figure:
         right.legend(loc="best", frameon=False, fontsize=9)
     right.set(ylabel="optima found", ylim=(0, 1.08 * len(found)))
     right.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    _mark_changes(left, study)
     for axes in (left, right):
         axes.set(xlabel="results", xlim=(0, total))
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
         if total >= 10_000:
             axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     return figure
+
+
+def _mark_changes(axes: Axes, study: Digest) -> None:
+    edits = study.source.observations.edits
+    if edits and edits.changes:
+        lines = [
+            axes.axvline(each.results, color=style.RED, ls="--", lw=1) for each in edits.changes
+        ]
+        axes.legend(lines[:1], ["simulator changed"], loc="best", frameon=False, fontsize=9)
 
 
 def _count_up(axes: Axes, moments: Indices, total: int, color: str, label: str) -> None:

@@ -1,9 +1,10 @@
 """The ask/tell loop in one call."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import ExitStack, suppress
-from typing import Any
+from contextlib import ExitStack, nullcontext, suppress
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -14,11 +15,13 @@ from asktell.optimizer import Optimizer
 from asktell.registry import create
 from asktell.running.executors import RECOUNT_SECONDS, Pool
 from asktell.running.tasks import Task, Tasks
+from asktell.store.observations import SHORTEST_BEAT, Running
 from asktell.study import inputs
 
+if TYPE_CHECKING:
+    from asktell.running.progress import Display
+
 Objective = Callable[[Floats], float | tuple[float | None, ArrayLike | None] | Outcome | None]
-Show = Callable[[int | None], None]
-"""Shows progress, given the number of workers."""
 
 
 def optimize(
@@ -58,46 +61,65 @@ def optimize(
     progress = inputs.flag("progress", progress)
     pool = None if executor is None else Pool(executor, workers)
     with create(algorithm, space, budget=budget, **arguments) as optimizer, ExitStack() as stack:
-        show = _display(optimizer, stack) if progress else lambda workers: None
+        display = _display(optimizer, stack) if progress else None
         tasks = Tasks(optimizer)
+        if not tasks.are_over:
+            optimizer.note_running(serial=pool is None)
+            stack.callback(optimizer.note_end_of_run)
         if pool is None:
-            _one_by_one(optimizer, f, tasks, show)
+            _one_by_one(optimizer, f, tasks, display)
         else:
-            _keep_full(f, tasks, pool, show)
+            _keep_full(optimizer, f, tasks, pool, display)
         tasks.conclude()
     return optimizer
 
 
-def _display(optimizer: Optimizer, stack: ExitStack) -> Show:
+def _display(optimizer: Optimizer, stack: ExitStack) -> "Display":
     from asktell.running.progress import Display  # rich is slow to load
 
     display = stack.enter_context(Display(optimizer))
-    stack.callback(display.finish)
-    return display.update
+    stack.push(lambda kind, *_: display.finish(interrupted=kind is KeyboardInterrupt))
+    return display
 
 
-def _one_by_one(optimizer: Optimizer, f: Objective, tasks: Tasks, show: Show) -> None:
+def _one_by_one(
+    optimizer: Optimizer, f: Objective, tasks: Tasks, display: "Display | None"
+) -> None:
     # What is handed out is evaluated, so a whole generation would run on past a limit.
     size = None if optimizer.time_limit is None and optimizer.target is None else 1
-    while not tasks.are_over:
-        for task in tasks.start(1, size):
-            show(None)
-            tasks.finish(task, f, task.x)
+    with display.during_calls() if display else nullcontext() as call:
+        while not tasks.are_over:
+            for task in tasks.start(1, size):
+                if call:
+                    tasks.finish(task, call, task.id, f, task.x)
+                else:
+                    tasks.finish(task, f, task.x)
 
 
-def _keep_full(f: Objective, tasks: Tasks, pool: Pool, show: Show) -> None:
+def _keep_full(
+    optimizer: Optimizer, f: Objective, tasks: Tasks, pool: Pool, display: "Display | None"
+) -> None:
     running: dict[Future[Any], Task] = {}
+    began: dict[Future[Any], float] = {}
+    next_look = 0.0
     try:
         # Crashes are often quicker than good runs, so those still running get their say.
         while not (over := tasks.are_over) or not all(t.is_probe for t in running.values()):
             size = pool.size()
             room = 0 if over else max(0, size - len(running))
             for task in tasks.start(room, room):
-                running[pool.submit(f, task.x)] = task
-            show(size)
+                running[future := pool.submit(f, task.x)] = task
+                began[future] = time.monotonic()
+            if (now := time.monotonic()) >= next_look or display:
+                under_way = [Running(running[each].id, now - at) for each, at in began.items()]
+                optimizer.note_running(under_way)
+                next_look = now + SHORTEST_BEAT
+                if display:
+                    display.update(size, under_way)
             wait(running, RECOUNT_SECONDS, FIRST_COMPLETED)
             # Asked afresh, since `wait` misses the futures that an executor's shutdown cancels.
             for future in [future for future in running if future.done()]:
+                del began[future]
                 tasks.finish(running.pop(future), future.result)
     finally:
         for future in running:

@@ -1,27 +1,24 @@
-"""Progress: a live panel on a terminal, a bar in a notebook, and plain lines anywhere else."""
+"""The live view of a study: its figures, and its warnings as they arise."""
 
 import math
-import sys
+import threading
 import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Self
 
-from rich.console import Console, Group
-from rich.live import Live
-from rich.progress_bar import ProgressBar
-from rich.table import Table
-from rich.text import Text
-
 from asktell.core.results import Optimum
-from asktell.display.printing import value_text
+from asktell.display.concerns import running_text
+from asktell.display.printing import design_text, shortened, value_text
+from asktell.display.timing import clock_text
 from asktell.optimizer import Optimizer
+from asktell.running.notices import Notices
+from asktell.running.screens import ELAPSED, REDRAW_SECONDS, TIME_LEFT, View, open_screen
+from asktell.store.observations import Running
 
-REDRAW_SECONDS = 0.2
-# Plain lines come quickly at first and then more rarely, so that a week's log stays short.
-FIRST_LINE_SECONDS, LAST_LINE_SECONDS, LINE_SLOWING = 1.0, 300.0, 1.5
 COUNTING_SHARE = 0.02  # of the time, at most, goes to counting optima
-TIME_LEFT = "time left"
-
-Facts = dict[str, str]
+WORTH_SHOWING = 1.0  # seconds; a clock that has run for less is left out
+LONGEST_DETAIL = 200
 
 
 class Display:
@@ -30,7 +27,8 @@ class Display:
     def __init__(self, optimizer: Optimizer) -> None:
         self._optimizer = optimizer
         self._best: Optimum | None = None
-        self._screen = _screen(optimizer)
+        self._screen = open_screen()
+        self._notices = Notices(optimizer, self._screen.warn)
         self._next_show = self._next_count = self._count_seconds = 0.0
         self._optima, self._counted_at = 0, -1  # added results can hold optima at 0 evaluations
         self._start, self._evaluations_at_start = time.monotonic(), optimizer.evaluations
@@ -41,21 +39,86 @@ class Display:
     def __exit__(self, *_: object) -> None:
         self._screen.close()
 
-    def update(self, workers: int | None = None, *, idle: bool = False) -> None:
-        """`idle` says that no evaluation is running."""
+    def update(self, workers: int | None = None, running: Sequence[Running] = ()) -> None:
+        """`running` has the evaluations under way, oldest first."""
         now = time.monotonic()
-        if idle and self._optimizer.evaluations == self._evaluations_at_start:
+        if not running and self._optimizer.evaluations == self._evaluations_at_start:
             self._start = now  # waiting for the first worker says nothing about the pace
+        self._notices.look(running)
         if now >= self._next_show:
-            facts = self._facts() | ({} if workers is None else {"workers": str(workers)})
-            self._next_show = now + self._screen.show(facts | {TIME_LEFT: self._time_left(now)})
+            self._next_show = now + self._screen.show(self._view(workers, running, now))
 
-    def finish(self) -> None:
-        """Leave the final figures in view."""
+    def warn_of_edit(self, names: list[str], warning: Callable[[list[str]], str]) -> None:
+        """Say that parts of the simulator have changed, though no result has shown it yet."""
+        if new := [name for name in names if name not in self._notices.announced]:
+            self._notices.announced.update(new)
+            self._screen.warn(warning(new), [])
+
+    def finish(self, interrupted: bool = False) -> None:
+        """Leave the final figures in view, and the optima if the caller will not get the study."""
+        self._notices.look(())
         self._next_count = 0.0
-        self._screen.leave(self._facts())
+        optimizer = self._optimizer
+        self._screen.leave(View(self._counts(), {}, optimizer.evaluations, optimizer.budget))
+        if interrupted and self._best:
+            self._screen.say(str(optimizer).splitlines())
 
-    def _facts(self) -> Facts:
+    @contextmanager
+    def during_calls(self) -> Iterator[Callable[..., object]]:
+        """For evaluations in this thread: gives `call(id, f, x)`, during which the view goes on.
+
+        Another thread draws it, and may read the optimiser only while this one is inside `f`.
+        """
+        turn, over = threading.Lock(), threading.Event()
+        current: tuple[int, float] | None = None
+
+        def update() -> None:
+            if current:
+                self.update(None, [Running(current[0], time.monotonic() - current[1])])
+
+        def keep_updating() -> None:
+            while not over.wait(REDRAW_SECONDS):
+                with turn:
+                    update()
+
+        def call(id_: int, f: Callable[[object], object], x: object) -> object:
+            nonlocal current
+            try:
+                with turn:
+                    current = id_, time.monotonic()
+                    update()
+                return f(x)
+            finally:
+                with turn:
+                    current = None
+
+        thread = threading.Thread(target=keep_updating, name="asktell progress", daemon=True)
+        thread.start()
+        try:
+            yield call
+        finally:
+            over.set()
+            thread.join()
+
+    def _view(self, workers: int | None, running: Sequence[Running], now: float) -> View:
+        optimizer, notices = self._optimizer, self._notices
+        figures, details = self._counts(), {}
+        if workers is not None:
+            figures["workers"] = str(workers)
+        if optimizer.elapsed >= WORTH_SHOWING:
+            figures[ELAPSED] = clock_text(optimizer.elapsed)
+        figures[TIME_LEFT] = self._time_left(now, stalled=0 < len(running) == len(notices.overdue))
+        if running and running[0].seconds >= WORTH_SHOWING:
+            overdue = f" ({len(notices.overdue)} overdue)" * bool(notices.overdue)
+            details["oldest running"] = running_text(running[0]) + overdue
+        if self._best:
+            design = design_text(optimizer.space, self._best.x)
+            details["best design"] = shortened(design, LONGEST_DETAIL)
+        if notices.last_error:
+            details["last error"] = shortened(notices.last_error, LONGEST_DETAIL)
+        return View(figures, details, optimizer.evaluations, optimizer.budget)
+
+    def _counts(self) -> dict[str, str]:
         optimizer = self._optimizer
         budget = "" if optimizer.budget is None else f"/{optimizer.budget}"
         if not (optimizer.noisy and self._best) or time.monotonic() >= self._next_count:
@@ -77,98 +140,13 @@ class Display:
             before, self._count_seconds = self._count_seconds, time.monotonic() - began
             self._next_count = began + min(before, self._count_seconds) / COUNTING_SHARE
 
-    def _time_left(self, now: float) -> str:
+    def _time_left(self, now: float, stalled: bool) -> str:
+        """The pace so far says nothing once all that is running is overdue."""
         evaluations, budget = self._optimizer.evaluations, self._optimizer.budget
         made = evaluations - self._evaluations_at_start
         left = math.inf
-        if budget is not None and made > 0:
+        if budget is not None and made > 0 and not stalled:
             left = (now - self._start) / made * max(0, budget - evaluations)
         if (limit := self._optimizer.time_limit) is not None:
             left = min(left, max(0.0, limit - self._optimizer.elapsed))
-        if left == math.inf:
-            return "unknown"
-        minutes, seconds = divmod(round(left), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-
-
-class _Log:
-    """Plain lines on standard error."""
-
-    def __init__(self) -> None:
-        self._pause = FIRST_LINE_SECONDS
-        self._last: Facts = {}
-
-    def show(self, facts: Facts) -> float:
-        """Returns the seconds to let pass before the next call."""
-        if (news := facts | {TIME_LEFT: ""}) == self._last:
-            return 0.0
-        self.leave(facts)
-        self._last = news
-        pause, self._pause = self._pause, min(self._pause * LINE_SLOWING, LAST_LINE_SECONDS)
-        return pause
-
-    def leave(self, facts: Facts) -> None:
-        print(_line(facts), file=sys.stderr, flush=True)
-
-    def close(self) -> None:
-        pass
-
-
-class _Terminal:
-    """A panel on standard error that is redrawn, and wiped at the end."""
-
-    def __init__(self, optimizer: Optimizer, console: Console) -> None:
-        self._optimizer = optimizer
-        # What `f` prints goes above the panel, unless it is bound for a file or a pipe.
-        self._live = Live(
-            console=console, auto_refresh=False, transient=True, redirect_stdout=sys.stdout.isatty()
-        )
-
-    def show(self, facts: Facts) -> float:
-        grid = Table.grid(padding=(0, 3))
-        grid.add_row(*(Text(name, style="dim") for name in facts))
-        grid.add_row(*(Text(fact, style="bold") for fact in facts.values()))
-        bar = ProgressBar(self._optimizer.budget, self._optimizer.evaluations, width=66)
-        self._live.start()
-        self._live.update(Group(grid, bar), refresh=True)
-        return REDRAW_SECONDS
-
-    def leave(self, facts: Facts) -> None:
-        self.close()
-        _Log().leave(facts)
-
-    def close(self) -> None:
-        self._live.stop()
-
-
-class _Notebook:
-    """One output that is updated in place. It needs no widgets, so a saved notebook keeps it."""
-
-    def __init__(self, optimizer: Optimizer) -> None:
-        self._optimizer = optimizer
-        self._output = sys.modules["IPython"].display.display({}, raw=True, display_id=True)
-
-    def show(self, facts: Facts) -> float:
-        spent, budget, line = self._optimizer.evaluations, self._optimizer.budget, _line(facts)
-        html = f'<progress value="{spent}" max="{budget}"></progress> {line}'
-        self._output.update({"text/plain": line, "text/html": html}, raw=True)
-        return REDRAW_SECONDS
-
-    def leave(self, facts: Facts) -> None:
-        self.show(facts)
-
-    def close(self) -> None:
-        pass
-
-
-def _screen(optimizer: Optimizer) -> _Log | _Terminal | _Notebook:
-    console = Console(stderr=True)
-    if console.is_jupyter:
-        return _Notebook(optimizer)
-    if console.is_terminal and not console.is_dumb_terminal:
-        return _Terminal(optimizer, console)
-    return _Log()
-
-
-def _line(facts: Facts) -> str:
-    return ", ".join(f"{name} {fact}" for name, fact in facts.items())
+        return "unknown" if left == math.inf else clock_text(left)

@@ -1,18 +1,31 @@
 """A study as one HTML page that needs no other file, no network and no script."""
 
 import io
-import re
 import time
 import warnings
 from collections import Counter
+from functools import cache
 from html import escape
 
 import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
-from asktell import Note, Optimizer
-from asktell.display import html_table, no_optima, optima_html, parameter_cells, summary, value_text
+from asktell import Optimizer
+from asktell.display import (
+    Standing,
+    clock_text,
+    design_text,
+    html_table,
+    kind_of,
+    message_of,
+    no_optima,
+    optima_html,
+    shortened,
+    standing_of,
+    summary,
+    value_text,
+)
 from asktell.plots import (
     MOST_SERIES,
     RANK_COLOURS,
@@ -25,11 +38,9 @@ from asktell.plots import (
 from bridge.core.untrusted import printable
 
 MOST_OPTIMA, MOST_MESSAGES, MOST_WORKERS = 200, 20, 50
-FEW_MESSAGES = 5
-"""With more distinct messages than this, numbers in them no longer tell them apart."""
 MOST_CELLS = 20_000
 """Bounds the table of optima when there are hundreds of parameters."""
-LONGEST_MESSAGE, LONGEST_NAME = 2000, 200
+LONGEST_MESSAGE, LONGEST_FACT, LONGEST_NAME = 2000, 400, 200
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
@@ -52,6 +63,8 @@ tbody tr:nth-child(even) { background: #f5f7fa }
 #workers tr > :first-child { text-align: left }
 pre { margin: 0 0 1rem; padding: .5rem .8rem; background: #fdf3f3; font-size: .82rem;
   border-left: 3px solid #c62828; white-space: pre-wrap; overflow-wrap: anywhere }
+.warning { padding: .5rem .8rem; color: #1f2933; background: #fff6dd;
+  border-left: 3px solid #d98e04 }
 @media print { .scroll { max-height: none } figure { break-inside: avoid } }
 """
 _SWATCHES = "".join(
@@ -60,8 +73,10 @@ _SWATCHES = "".join(
 )
 
 
-def render(optimizer: Optimizer, title: str) -> str:
+def render(optimizer: Optimizer, title: str, has_writer: bool | None = None) -> str:
+    """`has_writer` says whether a process is writing the study's file, if that is known."""
     study = Digest(optimizer)
+    now = standing_of(optimizer, study.history, time.time(), has_writer)
     is_fit = bool(optimizer.fit_data or study.history.residual_count)
     # The browser draws the text, so it has every script's letters even where matplotlib has not.
     with matplotlib.style.context(["default", {"svg.fonttype": "none"}]), warnings.catch_warnings():
@@ -85,7 +100,7 @@ def render(optimizer: Optimizer, title: str) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{escape(title)}</title><style>{_STYLE}{_SWATCHES * is_fit}</style></head>\n"
         f"<body><h1>{escape(title)}</h1>{_say(summary(optimizer))}{_say(f'As of {written}')}"
-        f"{_headlines(study)}\n{body}</body></html>\n"
+        f"{_headlines(study, now)}{_standing(optimizer, now)}\n{body}</body></html>\n"
     )
 
 
@@ -101,11 +116,24 @@ def _picture(figure: Figure, description: str) -> str:
     return f'<figure role="img" aria-label="{description}">{svg}</figure>\n'
 
 
-def _shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most // 2]} […] {text[-most // 2 :]}"
+def _standing(optimizer: Optimizer, now: Standing) -> str:
+    """What a reader must know before trusting the rest."""
+    facts = {
+        "State": None if now.state in ("done", "not finished") else now.state_text(),
+        "Oldest running": now.oldest_text(),
+        "Best design": design_text(optimizer.space, best.x) if (best := optimizer.best) else None,
+        "Last error": now.last_error,
+    }
+    lines = [
+        f"<p><b>{name}:</b> {escape(shortened(fact, LONGEST_FACT))}</p>\n"
+        for name, fact in facts.items()
+        if fact
+    ]
+    lines += [f'<p class="warning"><b>Warning:</b> {escape(each)}</p>\n' for each in now.warnings]
+    return f'<div id="standing">{"".join(lines)}</div>'
 
 
-def _headlines(study: Digest) -> str:
+def _headlines(study: Digest, now: Standing) -> str:
     history = study.history
     facts = {
         "best value": value_text(study.optima[0]) if study.optima else "none",
@@ -118,6 +146,8 @@ def _headlines(study: Digest) -> str:
         facts["infeasible"] = f"{study.infeasible.sum():,}"
     if history.added.any():
         facts["imported"] = f"{history.added.sum():,}"
+    if now.elapsed:
+        facts["elapsed"] = clock_text(now.elapsed)
     tiles = (f"<div><dt>{name}</dt><dd>{fact}</dd></div>" for name, fact in facts.items())
     return f"<dl>{''.join(tiles)}</dl>"
 
@@ -168,27 +198,23 @@ def _failures(study: Digest) -> str:
     history, rows = study.history, study.arrivals[study.failed[study.arrivals]]
     if not len(rows):
         return _say("No evaluation has failed.")
-    blank = Note()
-    notes = [history.notes.get(id_, blank) for id_ in history.ids[rows].tolist()]
-    kinds = messages = [note.error or "(no message)" for note in notes]
-    parts = []
-    if len(set(messages)) > FEW_MESSAGES:
-        digits = re.compile(r"\d+")
-        kinds = [digits.sub("0", message) for message in messages]
-        parts.append(_say("Messages that differ only in their numbers are counted together."))
+    notes = [history.notes.get(id_) for id_ in history.ids[rows].tolist()]
+    messages, parts = list(map(message_of, notes)), []
+    kinds = list(map(cache(kind_of), messages))
     counts, latest = Counter(kinds), {kind: turn for turn, kind in enumerate(kinds)}
+    if len(counts) < len(set(messages)):
+        parts.append(_say("Messages that differ only in folders and numbers are counted together."))
     shown = counts.most_common(MOST_MESSAGES)
     for kind, count in shown:
         turn = latest[kind]
-        cells = parameter_cells(study.space, study.space.params(history.x[rows[turn]]))
-        where = ", ".join(map(" = ".join, zip(study.space.names, cells, strict=True)))
-        if worker := notes[turn].worker:
-            where += f", on {_shortened(worker, LONGEST_NAME)}"
+        where = design_text(study.space, history.x[rows[turn]])
+        if (note := notes[turn]) and (worker := note.worker):
+            where += f", on {shortened(worker, LONGEST_NAME)}"
         often = "<b>Once</b>:" if count == 1 else f"<b>{count:,} times</b>, last"
         parts.append(
             f"<p>{often} id {history.ids[rows[turn]]}, at "
-            f"{escape(_shortened(where, LONGEST_MESSAGE))}</p>"
-            f"<pre>{escape(_shortened(messages[turn], LONGEST_MESSAGE))}</pre>\n"
+            f"{escape(shortened(where, LONGEST_MESSAGE))}</p>"
+            f"<pre>{escape(shortened(messages[turn], LONGEST_MESSAGE))}</pre>\n"
         )
     if rest := len(rows) - sum(count for _, count in shown):
         parts.append(_say(f"and {rest:,} more with other messages"))
@@ -209,7 +235,7 @@ def _workers(study: Digest) -> str:
     span = max(ends.max(), 1e-6)
     lines = [
         (
-            _shortened(names[worker], LONGEST_NAME),
+            shortened(names[worker], LONGEST_NAME),
             f"{counts[worker]:,}",
             f"{failures[worker]:,.0f}",
             f"{seconds[worker] / counts[worker]:.3g}",

@@ -26,14 +26,17 @@ def run(
     ] = False,
 ) -> None:
     """Run a study on this machine. Run it again and it resumes."""
+    from bridge.cli.editing import Lookout
     from bridge.cli.keeping import Keeper
     from bridge.cli.pool import Pool
     from bridge.cli.session import announce, conclude, conduct
     from bridge.cli.work import simulator_of
+    from bridge.simulator.parts import parts_of
     from bridge.studies.definition import read_study
 
     study = read_study(study_toml)
     simulator = simulator_of(study, study_toml)
+    own = study_toml.absolute(), study.store
     with study.open() as optimizer:
         stopped_by, keeper = None, Keeper(optimizer, study)
         if not (was_done := optimizer.done) or optimizer.doubted:
@@ -41,9 +44,11 @@ def run(
             size = workers or min(_cores(), MOST_WORKERS)
             if optimizer.budget is not None:
                 size = min(size, max(optimizer.budget - optimizer.evaluations, 1))
-            pool = Pool(optimizer, simulator, size, wait)
+            pool = Pool(optimizer, simulator, size, wait, own)
             with pool.server:
                 stopped_by = conduct(optimizer, pool.server, keeper, pool)
+        else:
+            Lookout(optimizer, parts_of(simulator.spec, simulator.base, own)).warn_now()
         conclude(optimizer, study.store, stopped_by)
         late = not was_done and optimizer.elapsed >= (optimizer.time_limit or math.inf)
         keeper.finish(None if late else simulator)

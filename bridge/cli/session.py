@@ -11,13 +11,13 @@ from pathlib import Path
 import typer
 
 from asktell import Optimizer
-from asktell.display import MOST_ROWS, counted
+from asktell.display import MOST_ROWS, counted, doubts, last_error
 from asktell.running.progress import Display
+from bridge.cli.editing import Lookout
 from bridge.cli.keeping import Keeper
 from bridge.cli.pool import Pool
-from bridge.cli.results import last_error
 from bridge.cli.tables import print_optima
-from bridge.cli.text import say, share
+from bridge.cli.text import complain, say, share
 from bridge.core.exits import SIGNAL_STATUS
 from bridge.core.signals import handling
 from bridge.serving.dispatcher import Progress
@@ -31,6 +31,7 @@ def conduct(
 ) -> int | None:
     """Serve until the study is done, or until a signal, whose number is then returned."""
     received: list[int] = []
+    lookout = pool and Lookout(optimizer, pool.parts)
 
     def stop(number: int) -> None:
         received.append(number)
@@ -43,7 +44,9 @@ def conduct(
                 pool.dismiss()
             pool.tend(progress)
         keeper.tend()
-        display.update(progress.workers, idle=not progress.pending)
+        if lookout:
+            display.warn_of_edit(lookout.edited(), lookout.warning)
+        display.update(progress.workers, server.running)
 
     _allow_many_workers()
     with ExitStack() as stack:
@@ -80,13 +83,17 @@ def announce(optimizer: Optimizer, store: Path) -> None:
 
 
 def conclude(optimizer: Optimizer, store: Path, stopped_by: int | None = None) -> None:
-    """Print the optima of a finished study, or how to go on with an unfinished one."""
+    """Print the optima, and how to go on if the study is unfinished."""
     count = f"{share(optimizer.evaluations, optimizer.budget)} evaluations"
     if stopped_by is not None and (optimizer.doubted or not optimizer.done):
         say(f"Stopped at {count}; every result is saved in {store}")
+        if optimizer.best:
+            with suppress(OSError):  # after SIGHUP there may be no terminal to write to
+                say("The optima so far:")
+                _show_optima(optimizer, store)
         say(f"To resume: {shlex.join(['asktell', *sys.argv[1:]])}")
         raise typer.Exit(SIGNAL_STATUS + stopped_by)
-    error = last_error(optimizer)
+    error = last_error(optimizer.history) if optimizer.failures else None
     if error and optimizer.best is None and optimizer.failures == optimizer.evaluations:
         failures = optimizer.failures
         optimizer.refund_all()
@@ -100,7 +107,13 @@ def conclude(optimizer: Optimizer, store: Path, stopped_by: int | None = None) -
         say(f"{optimizer.failures} failed. The last error: {error}")
     if optimizer.refunded:
         say(f"{counted(optimizer.refunded, 'failure')} retried, at no cost in budget")
+    _show_optima(optimizer, store)
+
+
+def _show_optima(optimizer: Optimizer, store: Path) -> None:
     optima = optimizer.optima() if optimizer.best else []
     print_optima(optimizer, optima[:MOST_ROWS])
     if len(optima) > MOST_ROWS:
         say(f"For all {len(optima)} optima: asktell optima {shlex.quote(str(store))}")
+    for warning in doubts(optimizer.history, optimizer.observations):
+        complain("warning", warning)

@@ -1,12 +1,18 @@
 """Progress in a log, on a terminal and in a notebook."""
 
+import itertools
 import re
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from types import SimpleNamespace
 
+import pytest
 from jupyter_client.manager import KernelManager
 
 import asktell
-from asktell.running import progress
+from asktell.display import timing
+from asktell.running import notices, progress
 from tests.asktell.driving import BOX, assert_same_study, himmelblau
 
 
@@ -78,3 +84,57 @@ def test_a_notebook_gets_one_output_that_is_updated(tmp_path, monkeypatch):
     shown = [message for message in messages if "data" in message["content"]]
     assert [message["msg_type"] for message in shown].count("display_data") == 1
     assert '<progress value="50" max="50">' in shown[-1]["content"]["data"]["text/html"]
+
+
+def test_the_first_failure_of_each_kind_is_shown_before_the_next_evaluation(capsys, monkeypatch):
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    errors, shown = ["mesh 1 is bad", None, "mesh 2 is bad", "no \x1b[2J licence", None], []
+
+    def f(x):
+        shown.append(re.findall(r"(?m)^warning: .*\n.*", capsys.readouterr().err))
+        if error := errors.pop(0):
+            raise RuntimeError(error)
+        return himmelblau(x)
+
+    asktell.optimize(f, BOX, budget=5, seed=1, progress=True)
+    assert list(map(len, shown)) == [0, 1, 0, 0, 1]
+    assert re.fullmatch(r"warning: evaluation 0 failed, at x0 = .*\n .*mesh 1 is bad", shown[1][0])
+    assert shown[4][0].endswith(r"no \x1b[2J licence")
+
+
+@pytest.mark.parametrize("threads", [0, 2])
+def test_a_hang_is_told_while_it_lasts(capsys, monkeypatch, threads):
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    for module in (notices, timing):
+        monkeypatch.setattr(module, "SHORTEST_OVERDUE", 0.1)
+    calls, err = itertools.count(), []
+
+    def f(x):
+        if next(calls) == 8:
+            deadline = time.monotonic() + 120
+            while "may hang" not in "".join(err) and time.monotonic() < deadline:
+                time.sleep(0.05)
+                err.append(capsys.readouterr().err)
+        return himmelblau(x)
+
+    with ThreadPoolExecutor(threads) if threads else nullcontext() as executor:
+        asktell.optimize(f, BOX, budget=12, seed=1, progress=True, executor=executor)
+    assert re.search(r"warning: evaluation \d+ has been running .* the usual time", "".join(err))
+
+
+def test_a_constant_value_is_told_once(capsys):
+    asktell.optimize(lambda x: 2.117, BOX, budget=30, seed=1, progress=True)
+    assert capsys.readouterr().err.count("warning: the value never changes") == 1
+
+
+def test_ctrl_c_leaves_the_optima_so_far(capsys):
+    calls = itertools.count()
+
+    def f(x):
+        if next(calls) == 20:
+            raise KeyboardInterrupt
+        return himmelblau(x)
+
+    with pytest.raises(KeyboardInterrupt):
+        asktell.optimize(f, BOX, budget=50, seed=1, progress=True)
+    assert re.search(r"evaluations 20/50(?s:.*)converged +x0 +x1\n", capsys.readouterr().err)
