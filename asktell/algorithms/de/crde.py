@@ -69,8 +69,8 @@ class CRDE(Classic):
 class MCDE(CRDE):
     """Multipopulation crowding differential evolution (Zaharie 2004, as in Rönkkönen 2009).
 
-    Subpopulations start in separate cells of a grid, and each runs CRDE by itself, free to leave
-    its cell (section 5.4.4). Small subpopulations converge sooner than one large one.
+    The space is divided among the subpopulations, and each runs CRDE by itself, free to leave
+    its part (section 5.4.4). Small subpopulations converge sooner than one large one.
 
     `batch` trades one-at-a-time replacement for parallel work, as in CRDE: that many
     evaluations can run at once, by default `population`.

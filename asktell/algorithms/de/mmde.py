@@ -1,4 +1,4 @@
-"""MMDE: subpopulations that start again on ever finer grids, and an archive of what they find."""
+"""MMDE: subpopulations that start again in ever smaller parts, and an archive of their finds."""
 
 import numpy as np
 from pydantic import Field
@@ -34,9 +34,9 @@ class Epoch:
 class MMDE(Classic):
     """Multiresolution multipopulation differential evolution (Zaharie 2004, as in Rönkkönen 2009).
 
-    Subpopulations start in separate cells of a grid, and each runs DE/rand/1/bin for an epoch
+    The space is divided among the subpopulations, and each runs DE/rand/1/bin for an epoch
     (section 5.4.4). Their best points then enter an archive, less those that a hill-valley test
-    finds in a known basin, and they start again on a finer grid, away from what is known.
+    finds in a known basin, and they start again in smaller parts, away from what is known.
 
     Departures: a subpopulation that has converged rests, and the epoch ends early once all do.
     An entry is tested only against its neighbours. Up to `population` evaluations can run at

@@ -69,6 +69,17 @@ def test_subpopulations_start_in_separate_cells_away_from_what_is_found():
     assert cells == {(0, 1), (1, 0)}
 
 
+@pytest.mark.parametrize(("count", "dimension"), [(1, 2), (2, 2), (3, 1), (5, 2), (4, 10)])
+def test_the_subpopulations_share_out_the_whole_space(count, dimension):
+    groups, nothing = split(4000 * count, 4000), np.empty((0, dimension))
+    points = sample_cells(np.random.default_rng(0), groups, count, nothing)
+    for axis in points.T:
+        shares = np.histogram(axis, 10, (0, 1))[0] / len(points)
+        assert shares == pytest.approx(0.1, abs=0.02)
+    volumes = np.ptp(points.reshape(count, -1, dimension), axis=1).prod(axis=1)
+    assert volumes == pytest.approx(1 / count, rel=0.02)
+
+
 def test_the_archive_sheds_repeats_however_rough_they_are():
     optimizer = MMDE([(0, 3)], budget=2000, seed=1, population=12, subpopulation=4, epoch=3)
     while not optimizer.done:
