@@ -11,6 +11,8 @@ ATTRACTION = 2.05
 """phi 1 and phi 2."""
 FIRST_SPEED = 0.2
 """As a fraction of the range."""
+REBOUND = 0.5
+"""The share of its speed that a particle keeps when it turns back at a bound."""
 GRID_REACH = 2
 """How many cells away on a grid a particle's neighbours may be."""
 
@@ -38,3 +40,14 @@ def fly(positions: Points, velocities: Floats) -> tuple[Points, Floats]:
     free = positions + velocities
     inside = mirror(free)
     return inside, np.where(free == inside, velocities, 0.0)
+
+
+def fly_and_land(positions: Points, velocities: Floats) -> tuple[Points, Floats]:
+    """As `fly`, but by the rule of Kronfeld and Zell's framework, EvA2.
+
+    A particle that would cross a bound lands on it, so an optimum there is found. One that would
+    leave from the bound turns back, more slowly.
+    """
+    outward = np.where(velocities < 0, positions == 0, positions == 1)
+    landed = (positions + np.where(outward, -REBOUND * velocities, velocities)).clip(0, 1)
+    return landed, landed - positions

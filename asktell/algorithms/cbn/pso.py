@@ -6,7 +6,7 @@ from asktell.core.arrays import Floats, Points
 from asktell.core.record import record
 from asktell.core.rows import Rows
 from asktell.operators.groups import Groups
-from asktell.operators.swarm import GRID_REACH, constricted, first_velocities, fly
+from asktell.operators.swarm import GRID_REACH, constricted, first_velocities, fly_and_land
 
 
 @record("cbn.Flight")
@@ -24,7 +24,8 @@ class CBNPSO(ClusterNiching):
     several funnels, and cannot tell apart optima closer than `radius`.
 
     Departures: a gain is a move of the best point, in place of a fixed change in value. An
-    archived point turns later species away only if it has converged.
+    archived point turns later species away only if it has converged. The paper gives no rule
+    at the bounds; as in its authors' framework, a particle lands on one and then turns back.
 
     Up to `population` evaluations can run at once.
     """
@@ -37,5 +38,5 @@ class CBNPSO(ClusterNiching):
     def _breed(self, members: Population, traits: Flight, groups: Groups) -> tuple[Points, Flight]:
         own, social = members.points, members.points[groups.best_on_grid(GRID_REACH)]
         velocities = constricted(self._rng, traits.positions, traits.velocities, own, social)
-        flight = Flight(*fly(traits.positions, velocities))
+        flight = Flight(*fly_and_land(traits.positions, velocities))
         return flight.positions.copy(), flight
