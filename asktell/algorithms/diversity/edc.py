@@ -7,14 +7,12 @@ from pydantic import Field
 
 from asktell.algorithms.diversity.standard import ScheduledEA
 from asktell.algorithms.generational import Population
-from asktell.core.arrays import Costs
+from asktell.core.arrays import Costs, Floats
 from asktell.core.costs import feasible
 from asktell.operators.sharing import mean_distances, positive_fitness
 
 PAPER_DIMENSION = 10
 """Distances grow with the root of the dimension, so they are rescaled to the paper's."""
-BEST_FITNESS = 0.2
-"""On the scale of distances. At 1, distant members die out while the curve is still high."""
 
 
 class EDC(ScheduledEA):
@@ -24,9 +22,10 @@ class EDC(ScheduledEA):
     further the members' spread falls under the curve, the more distance weighs. Once the curve
     reaches 0 fitness alone counts, so the run ends on one optimum.
 
-    Departure: fitness runs from 0 at the first sample's worse quartile to a fixed height at the
-    best member, so that values may have any sign and scale. The paper adds its raw score to a
-    raw distance. Distances here are shares of the range, times the root of 10 / D.
+    Departure: the paper adds its raw score to a raw distance, which is `value_scale=10` on its
+    problem. By default values may have any sign and scale: fitness runs from 0 at the first
+    sample's worse quartile up to the best member's, which grows from 0 to 1 along the curve, as
+    the paper's score does. Distances are shares of the range, times the root of 10 / D.
 
     `population` times `gap` evaluations can run at once.
     """
@@ -44,6 +43,12 @@ class EDC(ScheduledEA):
             0.1, ge=1e-6, le=1e6, description="c; the smaller, the sooner the curve drops"
         )
         end: float = Field(0.48, ge=0, le=1, description="When the curve reaches 0, from 0 to 1")
+        value_scale: float | None = Field(
+            None,
+            ge=1e-100,
+            le=1e100,
+            description="The gain in value that weighs as much as a distance of the whole range",
+        )
 
     options: Options
 
@@ -63,7 +68,14 @@ class EDC(ScheduledEA):
         if current >= ideal:
             return population.costs
         alpha = current / ideal
-        fitness = BEST_FITNESS * positive_fitness(population.costs, self._state.memory.baseline)
-        distances = mean_distances(population.points) / unit  # eq. 3
-        blend = alpha * fitness + (1 - alpha) * distances  # eq. 4
+        # Eq. 3. The authors' program sums over the children too, yet divides by the members alone.
+        distances = mean_distances(population.points) * len(population) / len(members) / unit
+        blend = alpha * self._fitness(population.costs) + (1 - alpha) * distances  # eq. 4
         return np.where(feasible(population.costs), -blend, population.costs)
+
+    def _fitness(self, costs: Costs) -> Floats:
+        """(k,) on the scale of distances, higher being better."""
+        if scale := self.options.value_scale:
+            return np.where(feasible(costs), -costs, 0.0) / scale
+        height = (self._progress / self.options.end) ** 2
+        return height * positive_fitness(costs, self._state.memory.baseline)

@@ -35,6 +35,15 @@ def test_edc_holds_its_spread_until_the_curve_ends():
     assert spread(edc, 9800, 10_000) < 0.01
 
 
+def test_edc_weighs_raw_values_by_the_scale_given():
+    def path(factor, scale):
+        optimizer = asktell.EDC(CUBE, budget=2000, slope=10, end=1, value_scale=scale, **SMALL)
+        return run(optimizer, lambda x: factor * bowl(x)).history.x
+
+    np.testing.assert_array_equal(path(1, 10), path(1024, 10240))
+    assert path(1, 1e4)[600:900].std(axis=0).mean() > 1.5 * path(1, 1)[600:900].std(axis=0).mean()
+
+
 def test_edc_without_a_curve_is_the_standard_ea():
     edc, plain = (
         asktell.EDC(BOX, budget=500, end=0, **SMALL),
