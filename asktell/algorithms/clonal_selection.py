@@ -25,6 +25,7 @@ class ClonalSelection(Generational):
     """
 
     name = "clonal-selection"
+    _tests_convergence = False
 
     class Options(Generational.Options):
         population: int = Field(50, ge=4, le=100_000, description="N, the number of members")

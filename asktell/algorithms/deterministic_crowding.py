@@ -19,6 +19,7 @@ class DeterministicCrowding(Genetic):
     """
 
     name = "deterministic-crowding"
+    _tests_convergence = False
 
     def _vary(self, members: Population) -> Points:
         self._state.memory = self._rng.permutation(len(members))[: len(members) // 2 * 2]

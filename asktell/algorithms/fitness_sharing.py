@@ -25,6 +25,7 @@ class FitnessSharing(Genetic):
     """
 
     name = "fitness-sharing"
+    _tests_convergence = False
 
     class Options(Genetic.Options):
         radius: float = Field(

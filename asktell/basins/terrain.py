@@ -43,15 +43,16 @@ class Terrain:
             for stride in strides
         ]
 
-    def around(self, points: Points) -> Indices:
+    def around(self, points: Points, count: int | None = None) -> Indices:
         """(k, w) rows of history about each of `points` (k, D), from the closest to far ones.
 
         The nearest alone would not do: a search leaves hundreds within a hair of where it ends.
+        Each scale gives `count` rows, by default enough to surround a point.
         """
         rows = []
         for stride, tree in self._views:
             # Neighbours within twice the true distance serve as well, and are found far sooner.
-            nearest = tree.query(points, k=min(self._count, tree.n), eps=1.0)[1]
+            nearest = tree.query(points, k=min(count or self._count, tree.n), eps=1.0)[1]
             rows.append(stride * np.reshape(nearest, (len(points), -1)))
         return np.concatenate(rows, axis=1)
 

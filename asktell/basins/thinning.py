@@ -93,7 +93,7 @@ def _cut_off(terrain: Terrain, bottoms: Candidates, around: Indices) -> Candidat
     """Those of `bottoms`, best first, that have no open way to a better or an earlier equal one."""
     order = np.lexsort((~bottoms.converged, bottoms.costs))
     bottoms, around = bottoms.take(order), around[order]
-    rivals, kept = _nearest_better(bottoms.points), np.ones(len(order), bool)
+    rivals, kept = nearest_earlier(bottoms.points), np.ones(len(order), bool)
     for rows in _chunks(len(order), start=1):
         goals = bottoms.points[rivals[rows]], bottoms.costs[rivals[rows]]
         kept[rows] = ~terrain.is_open(*bottoms.take(rows), around[rows], *goals).any(axis=1)
@@ -105,7 +105,7 @@ def _chunks(count: int, start: int = 0) -> list[Indices]:
     return [np.arange(first, min(first + ROWS_AT_ONCE, count)) for first in firsts]
 
 
-def _nearest_better(points: Points) -> Indices:
+def nearest_earlier(points: Points) -> Indices:
     """(k, RIVALS) nearest earlier rows of each row, with row 0 where there are too few."""
     from scipy.spatial.distance import cdist
 

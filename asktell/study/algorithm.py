@@ -8,7 +8,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from asktell.basins.choices import basins_of_each_choice
+from asktell.basins.entries import list_entries
+from asktell.basins.minima import Sample
 from asktell.basins.thinning import Candidates
 from asktell.core.arrays import Floats, Points
 from asktell.core.spelling import suggest
@@ -45,8 +46,11 @@ class Algorithm(ABC):
     """The name in the registry and in study files."""
     generational: ClassVar[bool] = True
     """Whether one block is open at a time, so that tell order and ask size change nothing."""
+    _tests_convergence: ClassVar[bool] = True
+    """Whether `_candidates` says which have converged. If not, history is read for that."""
 
     options: Any
+    noisy: bool
     _state: Any
     _rng: np.random.Generator
     _dimension: int
@@ -85,7 +89,9 @@ class Algorithm(ABC):
         """One entry a basin, given also the results that it has not yet been shown."""
         candidates = Candidates.join(self._candidates(), unseen)
         history = self._study.in_id_order()
-        return basins_of_each_choice(self._study.space, candidates, history.points, history.costs)
+        sample = Sample(history.points, history.costs, history.values, history.constraints)
+        examine = not (self._tests_convergence or self.noisy)
+        return list_entries(self._study.space, candidates, sample, examine)
 
     def _advice(self) -> str | None:
         """What the user should know of the problem, if anything. The driver warns of it once."""

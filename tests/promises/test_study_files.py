@@ -53,6 +53,10 @@ ARGUMENTS = {
 """What made each study, where it is not Atlas on the writer's `BOX`."""
 FUNCTIONS = WRITER["FUNCTIONS"] | {"format-1": lambda x: (-((x[:, 0] - 1) ** 2), x[:, 2:] - 6)}
 FUNCTIONS["kinds"] = lambda x: (x.sum(axis=1), None)
+REPEATS = {"degs": 2}
+"""How many last entries the release listed in a basin that a better entry already held."""
+OTHER_START = {"mmde"}
+"""With no snapshot, these cannot follow their path from the seed. History may show more optima."""
 
 
 class Released:
@@ -66,6 +70,7 @@ class Released:
         self.arguments = {"algorithm": "atlas", "space": WRITER["BOX"], **ARGUMENTS[name]}
         self.function = FUNCTIONS.get(name, WRITER["himmelblau"])
         self.is_atlas = self.arguments["algorithm"] == "atlas"
+        self.may_list_more = snapshot == "unreadable" and name in OTHER_START
         if snapshot == "unreadable":
             with closing(sqlite3.connect(self.path)) as connection, connection:
                 connection.execute("UPDATE snapshot SET state = x'c1c1c1'")
@@ -97,7 +102,8 @@ class Released:
         """Atlas may list a better result at the same place, or know that one has converged."""
         before = self.expected["optima"]
         if not self.is_atlas:
-            assert rows == before
+            before = before[: len(before) - REPEATS.get(self.path.stem, 0)]
+            assert (rows[: len(before)] if self.may_list_more else rows) == before
             return
         assert len(rows) == len(before)
         sign = -1 if self.arguments.get("maximize") else 1

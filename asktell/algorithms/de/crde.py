@@ -35,6 +35,7 @@ class CRDE(Classic):
     """
 
     name = "crde"
+    _tests_convergence = False
 
     class Options(CrowdingOptions, Classic.Options):
         scale: Scale = 0.5

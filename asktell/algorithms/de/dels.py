@@ -20,6 +20,7 @@ class DELS(Differential):
     """
 
     name = "dels"
+    _tests_convergence = False
 
     class Options(Differential.Options):
         scale: Scale | None = Field(  # type: ignore[assignment]
@@ -51,6 +52,7 @@ class DELL(Differential):
     """
 
     name = "dell"
+    _tests_convergence = False
 
     class Options(Differential.Options):
         global_rate: float = Field(

@@ -33,6 +33,7 @@ class SDE(Classic):
     """
 
     name = "sde"
+    _tests_convergence = False
 
     class Options(Classic.Options):
         scale: Scale = 0.5

@@ -22,6 +22,7 @@ class SHDE(Classic):
     """
 
     name = "shde"
+    _tests_convergence = False
 
     class Options(Classic.Options):
         scale: Scale = 0.5

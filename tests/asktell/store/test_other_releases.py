@@ -56,7 +56,9 @@ def test_a_released_paper_study_without_its_snapshot_lists_the_same_optima(path,
     listed = asktell.load(path).optima()
     sql(path, "UPDATE snapshot SET state = x'c1'")
     with pytest.warns(ResumeWarning):
-        assert asktell.load(path).optima() == listed
+        again = asktell.load(path).optima()
+    # The seed no longer gives mmde's path, and its history holds optima that its state had lost.
+    assert (again[: len(listed)] if name == "mmde" else again) == listed
 
 
 @pytest.mark.parametrize("name", GENERATIONAL)
