@@ -16,12 +16,12 @@ from bridge.simulator.kept import INDEX, Kept
 from bridge.studies.definition import Study
 
 # Beside the listed optima, the folders of the results that are likeliest to be listed later:
-NEWEST, NEWEST_IF_NOISY = 5, 75
+NEWEST, NEWEST_IF_NOISY = 20, 75
 """A noisy search lists its centre, which is not its lowest result, only when it ends."""
-RUNNERS_UP = 2
-"""For each optimum, the best of those that are nearest to it."""
+FORMER = 2
+"""For each optimum, those that were listed most recently: a basin can go back to one."""
 ISOLATED = 20
-"""Those furthest from any better result, and one more for each evaluation that is running."""
+"""Good ones far from any better result, and one more for each evaluation that is running."""
 SLACK = 10
 """How many folders may gather before the optima are listed again."""
 TIME_SHARE = 0.1
@@ -54,12 +54,13 @@ class Keeper:
         if self._keep != "optima":
             return
         history, optima = self._optimizer.history, self._optima()
-        others = np.isin(history.ids, list(self._kept.ids() - optima.keys()))
+        unlisted = self._kept.ids() - optima.keys()
+        former = [id_ for id_ in self._kept.indexed() if id_ in unlisted][: FORMER * len(optima)]
+        others = np.isin(history.ids, list(unlisted.difference(former)))
         rows = np.flatnonzero(others & history.feasible)
-        if optima and len(rows):
-            others[_promising(self._optimizer, history, rows, list(optima))] = False
+        others[_promising(self._optimizer, history, rows)] = False
         self._kept.remove(set(history.ids[others].tolist()), set(history.ids.tolist()))
-        self._write_index(optima)
+        self._write_index(optima, former)
 
     def finish(self, simulator: Simulator | None = None) -> None:
         """Once the study is done, leave the optima's folders. A `simulator` makes any that lack."""
@@ -99,30 +100,27 @@ class Keeper:
         elif outcome.value not in (None, optimum.value):
             say(f"Evaluation {id_} gave {outcome.value} this time; the study has {optimum.value}")
 
-    def _write_index(self, optima: dict[int, Optimum]) -> None:
-        lines = ["folder value parameters\n"]
+    def _write_index(self, optima: dict[int, Optimum], former: Collection[int] = ()) -> None:
+        entries = {}
         for id_, each in optima.items():
             params = " ".join(f"{name}={value}" for name, value in each.params.items())
-            lines.append(f"{self._kept.folder(id_).name} {each.value} {params}\n")
+            entries[id_] = f"{each.value} {params}"
         with suppress(OSError):  # as on a full disk, which the study file's writer reports
-            self._kept.path.mkdir(parents=True, exist_ok=True)
-            (self._kept.path / INDEX).write_text("".join(lines), "utf-8")
+            self._kept.write_index(entries | dict.fromkeys(former, "(listed earlier)"))
 
 
-def _promising(optimizer: Optimizer, history: History, rows: Rows, listed: list[int]) -> Rows:
-    """Those of history's `rows` that are likeliest to take the place of the `listed` ids."""
+def _promising(optimizer: Optimizer, history: History, rows: Rows) -> Rows:
+    """Those of history's `rows` that are likeliest to be listed later."""
     points = optimizer.space.encode(history.x)
     costs = np.where(history.feasible, history.values * (-1 if optimizer.maximize else 1), np.inf)
-    rows = rows[np.argsort(costs[rows], kind="stable")]
 
-    def distances(row: int, others: NDArray[np.bool_]) -> NDArray[np.float64]:
-        return np.asarray(np.linalg.norm(points[others] - points[row], axis=1))
+    def score(row: int) -> float:
+        """The nearest-better distance, times the share of results that are no better."""
+        better = costs < costs[row]
+        distance = np.linalg.norm(points[better] - points[row], axis=1).min(initial=np.inf)
+        return float(distance * (1 - better.mean()))
 
-    isolation = [distances(row, costs < costs[row]).min(initial=np.inf) for row in rows]
-    isolated = np.argsort(isolation, kind="stable")[-ISOLATED - len(optimizer.pending) :]
+    isolated = sorted(rows, key=score)[-ISOLATED - len(optimizer.pending) :]
     count = NEWEST_IF_NOISY if optimizer.noisy else NEWEST
-    newest = np.argsort(history.told_at[rows], kind="stable")[-count:]
-    is_listed = np.isin(history.ids, listed)
-    basins = np.array([distances(row, is_listed).argmin() for row in rows])
-    runners_up = [np.flatnonzero(basins == basin)[:RUNNERS_UP] for basin in np.unique(basins)]
-    return np.asarray(rows[np.concatenate([isolated, newest, *runners_up])])
+    newest = sorted(rows, key=lambda row: history.told_at[row])[-count:]
+    return np.array([*isolated, *newest], np.intp)

@@ -32,6 +32,19 @@ class Kept:
     def ids(self) -> set[int]:
         return {int(match[1]) for match in self._entries() if not match[2]}
 
+    def write_index(self, entries: Mapping[int, str]) -> None:
+        lines = [f"{self.folder(id_).name} {text}\n" for id_, text in entries.items()]
+        self.path.mkdir(parents=True, exist_ok=True)
+        (self.path / INDEX).write_text("folder value parameters\n" + "".join(lines), "utf-8")
+
+    def indexed(self) -> list[int]:
+        """The ids in the index, in its order."""
+        try:
+            index = (self.path / INDEX).read_bytes()
+        except OSError:
+            return []
+        return [int(id_) for id_ in re.findall(rb"(?m)^id(\d{1,18}) ", index)]
+
     def add(self, id_: int, folder: Path, extras: Mapping[str, bytes], failed: bool) -> None:
         """Move `folder` here with some more files, among them INPUT, or raise OSError.
 

@@ -32,3 +32,13 @@ def test_what_is_recorded_is_what_a_served_simulator_read(shell):
     assert decks.keys() == {f"id{each.id}" for each in study.optima()}
     assert decks[f"id{study.best.id}"].read_text() == "{:9.4f}{:7.2f}\n".format(*study.best.x)
     assert f": id{study.best.id}" in error
+
+
+def test_run_makes_the_folder_of_an_imported_optimum(shell):
+    shell.write("old.csv", "t,w,value\n1,2,-500\n")
+    shell.write("study.toml", f'time_limit = 0\nstart_from = "old.csv"\n{STUDY}')
+    shell.write("deck", "{{t}}")
+    shell.write("sim.sh", "echo $1")
+    _, error = shell.run("run", "study.toml")
+    assert "Evaluation 0 gave 2.0 this time; the study has -500.0" in error
+    assert [path.read_text() for path in shell.folder.glob("asktell-kept/*/id0/deck")] == ["1.0"]

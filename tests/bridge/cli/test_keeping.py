@@ -37,7 +37,7 @@ def test_the_optimas_folders_outlast_a_kill_in_bounded_space(tmp_path):
                 kept.folder(batch.ids[0]).mkdir()
                 keeper.tend()  # which must spare one whose result is on its way
                 assert batch.ids[0] in kept.ids()
-                assert len(kept.ids()) <= 45
+                assert len(kept.ids()) <= 60
                 optimizer.tell(batch.ids, [wells(batch.x[0])])
             (kept.path / "id3.partial-0123abcd").mkdir()
             (kept.path / "mine").mkdir(exist_ok=True)
@@ -85,3 +85,19 @@ def test_a_second_run_of_an_id_replaces_its_folder_only_at_another_point(tmp_pat
         (tmp_path / "answer").write_text(answer)
         simulator(4, {"a": a})
         assert (tmp_path / "asktell-kept/5f0c/id4/out").read_text() == kept
+
+
+def test_a_folder_that_was_listed_outlasts_a_resume_and_poorer_ones_do_not(tmp_path):
+    with study(tmp_path).open() as optimizer:
+        kept = Kept(tmp_path, optimizer.study_id)
+        optimizer.add([[1, 1]], [1.0])
+        kept.folder(0).mkdir(parents=True)
+        keeping.Keeper(optimizer, study(tmp_path))
+        offsets = [n * n * 1e-8 for n in range(1, 81)]
+        optimizer.add([[1 + each, 1] for each in offsets], [1 - each for each in offsets])
+        for id_ in range(1, 81):
+            kept.folder(id_).mkdir()
+    with study(tmp_path).open() as optimizer:
+        keeping.Keeper(optimizer, study(tmp_path))
+    assert kept.indexed() == [80, 0]
+    assert kept.ids() & {0, 1, 2, 80} == {0, 80}
