@@ -1,4 +1,4 @@
-"""The driver's side of ending a study: its budget, its time limit and its target."""
+"""The driver's side of ending a study: its budget and limits, and whether to go on."""
 
 from abc import abstractmethod
 
@@ -61,6 +61,14 @@ class Stopping(Observed):
     def stopping(self) -> bool:
         """Whether the time limit or the target is reached, so that no new candidate is made."""
         return self._is_late() or self._meets_target()
+
+    @property
+    def chance_of_more(self) -> float | None:
+        """The estimated probability that as many evaluations again would find another optimum
+        of interest; None where the algorithm cannot say."""
+        if self._scheduler.exhausted and self._ledger.results == self._ledger.size:
+            return 0.0
+        return self._guarded(self._chance_of_more)
 
     @property
     def elapsed(self) -> float:

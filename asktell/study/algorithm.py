@@ -97,6 +97,10 @@ class Algorithm(ABC):
         """What the user should know of the problem, if anything. The driver warns of it once."""
         return None
 
+    def _chance_of_more(self) -> float | None:
+        """Its estimate for `Optimizer.chance_of_more`, if it has one. Changes nothing."""
+        return None
+
     @classmethod
     def check_options(cls, options: Mapping[str, Any]) -> Any:
         """`options` as this algorithm's `Options`, or a ValueError naming the wrong one."""

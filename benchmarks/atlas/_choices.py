@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.stats import ortho_group
 
+import asktell
 from asktell.core.arrays import Floats
 
 REACH = 5
@@ -26,6 +27,15 @@ class Mixed:
     @property
     def discrete(self) -> int:
         return self.choices + self.integers
+
+    @property
+    def space(self) -> list[Any]:
+        whole = self.bounds[: self.discrete].astype(int).tolist()
+        return [
+            *(asktell.Choice(list(range(high + 1))) for _, high in whole[: self.choices]),
+            *(asktell.Integer(*bounds) for bounds in whole[self.choices :]),
+            *self.bounds[self.discrete :],
+        ]
 
 
 def sphere(z: Floats) -> float:

@@ -37,7 +37,6 @@ def on_workers(
     """
     fit = problem if isinstance(problem, Fit) else None
     start = fit.start if fit else None
-    evaluate = fit.residuals if fit else problem
     optimizer = asktell.create(
         algorithm,
         problem.bounds,
@@ -47,9 +46,22 @@ def on_workers(
         **({"loss": fit.loss} if fit else {}),
         **options,
     )
-    if start is not None:
-        optimizer.add(start[None], residuals=evaluate(start[None]))
-    rng, now, running = np.random.default_rng([seed, 2]), 0.0, []
+    if fit and start is not None:
+        optimizer.add(start[None], residuals=fit.residuals(start[None]))
+    return spend(optimizer, problem, workers, np.random.default_rng([seed, 2]), enough)
+
+
+def spend(
+    optimizer: asktell.Optimizer,
+    problem: Problem,
+    workers: int,
+    rng: np.random.Generator,
+    enough: Callable[[float], bool] | None = None,
+) -> asktell.Optimizer:
+    """Spend what is left of its budget."""
+    fit = problem if isinstance(problem, Fit) else None
+    evaluate = fit.residuals if fit else problem
+    now, running = 0.0, []
     while True:
         while len(running) < workers and len(batch := optimizer.ask(1)):
             heapq.heappush(running, (now + duration(rng), batch.ids[0], evaluate(batch.x)[0]))

@@ -55,13 +55,7 @@ def problem_of(suite: str, name: str | int, seed: int) -> Mixed:
 
 
 def _ours(algorithm: str, problem: Mixed, budget: int, seed: int) -> Iterator[float]:
-    whole = problem.bounds[: problem.discrete].astype(int).tolist()
-    space = [
-        *(asktell.Choice(list(range(high + 1))) for _, high in whole[: problem.choices]),
-        *(asktell.Integer(*bounds) for bounds in whole[problem.choices :]),
-        *problem.bounds[problem.discrete :],
-    ]
-    optimizer = asktell.create(algorithm, space, budget=budget, seed=seed)
+    optimizer = asktell.create(algorithm, problem.space, budget=budget, seed=seed)
     while len(batch := optimizer.ask(1)):
         yield (value := problem.function(batch.x[0]))
         optimizer.tell(batch.ids, [value])

@@ -40,6 +40,8 @@ class Basin:
     serial: int = -1
     hits: int = 0
     """How often it has been found again."""
+    refinements: int = 0
+    """How many of those `hits` were by searches that were known to be in it."""
     mirrored: int = 0
     """How many symmetries had held when all its images under them were last found to be known."""
     transferred: bool = False
@@ -50,7 +52,7 @@ class Basin:
     def moved(self, point: Floats) -> "Basin":
         """What a basin like this one would be at `point`."""
         moved = replace(self, point=point, polished=False, serial=-1, hits=0, floor=None)
-        moved.mirrored, moved.transferred = 0, False
+        moved.refinements, moved.mirrored, moved.transferred = 0, 0, False
         return moved
 
     @property
@@ -222,7 +224,7 @@ class Archive:
             known.converged |= level and found.converged
             return
         found.converged |= level and known.converged
-        found.serial, found.hits = known.serial, known.hits
+        found.serial, found.hits, found.refinements = known.serial, known.hits, known.refinements
         found.polished = known.polished and (level or found.converged)
         tries = float(self.tries[row])
         self.remove(row)

@@ -18,6 +18,7 @@ from asktell.algorithms.atlas.jobs import DESIGN, Job, Jobs
 from asktell.algorithms.atlas.listing import listing
 from asktell.algorithms.atlas.rebuilding import evenly_spread, rebuild
 from asktell.algorithms.atlas.task import Outcome
+from asktell.algorithms.atlas.unseen import Tally
 from asktell.basins.thinning import Candidates
 from asktell.core.arrays import Costs, Points
 from asktell.core.record import record
@@ -70,6 +71,13 @@ class Atlas(Optimizer):
             f"the values seem noisy: results at one point vary by about {noise:.2g}, so each "
             "optimum's value is too good. A study with noisy=True averages them."
         )
+
+    def _chance_of_more(self) -> float | None:
+        state = self._state
+        searched = len(state.archive) and state.bandit.total  # history alone shows no arrivals
+        if not searched or self._study.space.unordered.all():
+            return None
+        return Tally.of(state.archive).chance_of_more()
 
     def _start(self) -> State:
         n = self._dimension

@@ -51,6 +51,7 @@ class Insertion(Task):
             if not known.converged and found.cost > known.cost and known.radius > settings.RADII[0]:
                 known.polished = False  # the search began too wide, and left the basin
                 known.radius /= settings.ZOOM**2
+            known.refinements += 1
             archive.merge(old, replace(found), supersedes=archive.noise > 0)
             return Outcome()
         if self.audit:

@@ -175,6 +175,12 @@ SHOWN = 3
 REREAD = 0.02
 """It is rebuilt when this share of history has come from elsewhere since the last time."""
 
+# The chance of more
+POOR_SINGLETON = 1 / 3
+"""A basin that was found once and is of no interest counts for this share of one that is."""
+UNSEEN_PRIOR = 0.5, 2
+"""The singletons and the arrivals that are added to those counted, as few arrivals prove little."""
+
 # The bandit
 FADING = 0.3
 """Yields and costs fade over this share of the run so far."""
