@@ -6,6 +6,7 @@ The names here are all that the bridge may use of it. They are not public.
 from asktell.display.concerns import doubts, edited_text
 from asktell.display.failures import kind_of, last_error, message_of
 from asktell.display.feasibility import why_no_optima
+from asktell.display.outlook import outlook
 from asktell.display.printing import (
     MOST_ROWS,
     counted,
@@ -36,6 +37,7 @@ __all__ = [
     "no_optima",
     "optima_html",
     "optima_rows",
+    "outlook",
     "shortened",
     "standing_of",
     "summary",

@@ -16,7 +16,7 @@ def outlook(study: Readable) -> str | None:
         return None
     if chance is None:
         if study.optima()[0].converged:
-            return "Too few searches have ended to tell whether more budget would pay."
+            return "These results do not show whether more budget would pay."
         return "More budget is likely to pay: the best optimum has not converged."
     reach = f"within {interest:g} of the best" if interest else "as good as the best"
     odds = (

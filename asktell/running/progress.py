@@ -9,6 +9,7 @@ from typing import Self
 
 from asktell.core.results import Optimum
 from asktell.display.concerns import running_text
+from asktell.display.outlook import outlook
 from asktell.display.printing import design_text, shortened, value_text
 from asktell.display.timing import clock_text
 from asktell.optimizer import Optimizer
@@ -59,7 +60,8 @@ class Display:
         self._notices.look(())
         self._next_count = 0.0
         optimizer = self._optimizer
-        self._screen.leave(View(self._counts(), {}, optimizer.evaluations, optimizer.budget))
+        view = View(self._counts(), {}, optimizer.evaluations, optimizer.budget)
+        self._screen.leave(view, outlook(optimizer) if interrupted or optimizer.done else None)
         if interrupted and self._best:
             self._screen.say(str(optimizer).splitlines())
 

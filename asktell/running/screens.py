@@ -66,9 +66,9 @@ class Screen:
             "\n".join(each if each.isprintable() else terminal_line(each) for each in lines)
         )
 
-    def leave(self, view: View) -> None:
+    def leave(self, view: View, remark: str | None) -> None:
         self.close()
-        self._print(view.line())
+        self._print(view.line() + (f"\n{remark}" if remark else ""))
 
     def close(self) -> None:
         pass
@@ -117,13 +117,15 @@ class _Notebook(Screen):
         self._output = sys.modules["IPython"].display.display({}, raw=True, display_id=True)
 
     def show(self, view: View) -> float:
-        bar = f'<progress value="{view.spent}" max="{view.budget}"></progress>'
-        html = f'{bar} <span class="tex2jax_ignore mathjax_ignore">{escape(view.line())}</span>'
-        self._output.update({"text/plain": view.line(), "text/html": html}, raw=True)
+        self.leave(view, None)
         return REDRAW_SECONDS
 
-    def leave(self, view: View) -> None:
-        self.show(view)
+    def leave(self, view: View, remark: str | None) -> None:
+        lines = [view.line(), remark] if remark else [view.line()]
+        bar = f'<progress value="{view.spent}" max="{view.budget}"></progress>'
+        text = "<br>".join(map(escape, lines))
+        html = f'{bar} <span class="tex2jax_ignore mathjax_ignore">{text}</span>'
+        self._output.update({"text/plain": "\n".join(lines), "text/html": html}, raw=True)
 
 
 def open_screen() -> Screen:

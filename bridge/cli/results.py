@@ -60,7 +60,14 @@ def optima_for_export(optimizer: "Optimizer", within: float | None) -> "list[Opt
 
 def status(store: Store, as_json: AsJson = False) -> None:
     """Show how far a study has come."""
-    from asktell.display import clock_text, design_text, standing_of, value_text, why_no_optima
+    from asktell.display import (
+        clock_text,
+        design_text,
+        outlook,
+        standing_of,
+        value_text,
+        why_no_optima,
+    )
     from bridge.cli.tables import print_table
     from bridge.core.optima import uncertainty_field
 
@@ -85,6 +92,8 @@ def status(store: Store, as_json: AsJson = False) -> None:
         "best_params": best.params if best else None,
         "oldest_running": oldest,
         "warnings": now.warnings,
+        "chance_of_more": optimizer.chance_of_more,
+        "outlook": outlook(optimizer),
     }
     if as_json:
         print(json.dumps(facts, indent=2))
@@ -103,6 +112,8 @@ def status(store: Store, as_json: AsJson = False) -> None:
         "last error": facts["last_error"],
     }
     print_table(("", ""), [(key, str(fact)) for key, fact in rows.items() if fact is not None])
+    if facts["outlook"]:
+        print(facts["outlook"])
     for warning in now.warnings:
         complain("warning", warning)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import typer
 
 from asktell import Optimizer
-from asktell.display import MOST_ROWS, counted, doubts, last_error
+from asktell.display import MOST_ROWS, counted, doubts, last_error, outlook
 from asktell.running.progress import Display
 from bridge.cli.editing import Lookout
 from bridge.cli.keeping import Keeper
@@ -115,5 +115,7 @@ def _show_optima(optimizer: Optimizer, store: Path) -> None:
     print_optima(optimizer, optima[:MOST_ROWS])
     if len(optima) > MOST_ROWS:
         say(f"For all {len(optima)} optima: asktell optima {shlex.quote(str(store))}")
+    if sentence := outlook(optimizer):
+        say(sentence)
     for warning in doubts(optimizer.history, optimizer.observations):
         complain("warning", warning)

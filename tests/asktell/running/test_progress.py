@@ -11,7 +11,7 @@ import pytest
 from jupyter_client.manager import KernelManager
 
 import asktell
-from asktell.display import timing
+from asktell.display import outlook, timing
 from asktell.running import notices, progress
 from tests.asktell.driving import BOX, assert_same_study, himmelblau
 
@@ -20,9 +20,11 @@ def optimize(**arguments):
     return asktell.optimize(himmelblau, BOX, budget=300, seed=1, **arguments)
 
 
-def last_line(optimizer):
+def last_lines(optimizer):
     best, optima = optimizer.best.value, len(optimizer.optima())
-    return f"evaluations 300/300, best {best:.7g}, optima {optima}, failures 0"
+    return (
+        f"evaluations 300/300, best {best:.7g}, optima {optima}, failures 0\n{outlook(optimizer)}\n"
+    )
 
 
 def test_a_log_gets_a_few_plain_lines_and_the_search_is_the_same(capsys, monkeypatch):
@@ -35,7 +37,7 @@ def test_a_log_gets_a_few_plain_lines_and_the_search_is_the_same(capsys, monkeyp
     assert not out
     assert len(lines) < 15
     assert lines[0] == "evaluations 0/300, best none, optima 0, failures 0, time left unknown"
-    assert lines[-1] == last_line(quiet)
+    assert err.endswith(last_lines(quiet))
 
 
 def test_a_terminal_gets_a_panel_and_its_cursor_back(capsys, monkeypatch):
@@ -45,7 +47,7 @@ def test_a_terminal_gets_a_panel_and_its_cursor_back(capsys, monkeypatch):
     err = capsys.readouterr().err
     assert re.findall(r"\x1b\[\?25(.)", err) == ["l", "h"]
     assert "time left" in err
-    assert err.endswith(last_line(optimizer) + "\n")
+    assert err.endswith(last_lines(optimizer))
 
 
 def test_one_slow_count_of_optima_delays_no_other_but_two_do(monkeypatch):
@@ -84,6 +86,7 @@ def test_a_notebook_gets_one_output_that_is_updated(tmp_path, monkeypatch):
     shown = [message for message in messages if "data" in message["content"]]
     assert [message["msg_type"] for message in shown].count("display_data") == 1
     assert '<progress value="50" max="50">' in shown[-1]["content"]["data"]["text/html"]
+    assert "<br>More budget" in shown[-1]["content"]["data"]["text/html"]
 
 
 def test_the_first_failure_of_each_kind_is_shown_before_the_next_evaluation(capsys, monkeypatch):

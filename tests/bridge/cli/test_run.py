@@ -40,6 +40,10 @@ def test_a_run_finds_both_optima_with_plain_progress_and_is_not_repeated(shell):
     assert "\x1b" not in out + err
     calls = shell.lines("calls")
     assert len(calls) == 400
+    status = shell.json("status", "study.toml")
+    assert 0 < status["chance_of_more"] < 0.5
+    assert "400 more evaluations" in status["outlook"] == err.splitlines()[-1]
+    assert shell.run("status", "study.toml")[0].splitlines()[-1] == status["outlook"]
 
     assert shell.run("run", "study.toml")[0] == out
     assert shell.lines("calls") == calls
