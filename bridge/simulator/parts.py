@@ -45,7 +45,8 @@ def parts_of(spec: SimulatorSpec, base: Path, own: tuple[Path, ...] = ()) -> Par
     program, *arguments = spec.words
     facts = {
         "the command": [Path(program).name, *(_portable(word, base, named) for word in arguments)],
-        "the output pattern": [spec.output, spec.results, *spec.constraints],
+        "the output pattern": [spec.output, spec.results, spec.decimal_comma, *spec.constraints],
+        "the Dakota settings": [spec.dakota, bool(spec.dakota_order)],
         "the list of files": sorted(
             _name(base / each, base) for each in spec.templates + spec.files
         ),

@@ -43,6 +43,7 @@ def test_an_edit_is_named_even_with_the_same_size_and_date(base, name):
     [
         ({"command": "python3 model.py --fine {a}"}, ["the command"]),
         ({"output": r"lift (\S+)"}, ["the output pattern"]),
+        ({"decimal_comma": True}, ["the output pattern"]),
         ({"files": ["lib"]}, ["the list of files"]),
         ({"timeout": 5, "keep_failed": 0}, []),
     ],
@@ -92,3 +93,15 @@ def test_large_files_go_by_size_and_large_folders_are_cut_short(base, monkeypatc
     (base / "given.cfg").write_text("three")
     assert differences(old, parts(base).on_disk()) == ["given.cfg"]
     assert len(old) == fingerprints.MOST_PARTS
+
+
+def test_digests_stay_as_studies_have_recorded_them(base):
+    """Or an upgrade would pass for an edit."""
+    found = parts_of(SimulatorSpec(command="python3 model.py {a}"), base).on_disk()
+    assert found == {
+        "the command": "d9f10d3974e475e1",
+        "the output pattern": "65ed7b7a8e868aff",
+        "the Dakota settings": "bb7282669bf21d16",
+        "the list of files": "4f53cda18c2baa0c",
+        "model.py": "7692c3ad3540bb80",
+    }
