@@ -26,7 +26,12 @@ def on_worker(worker: str | None) -> str:
 def doubts(history: History, observations: Observations) -> list[str]:
     """The warnings that belong beside any list of the study's optima."""
     changes = observations.edits.changes if observations.edits else ()
-    return [*map(change_text, changes), *filter(None, [constant_text(history)])]
+    edits = [each for each in changes if not each.peers]
+    texts = [change_text(each) for each in changes if each.peers]
+    if edits:
+        names = list(dict.fromkeys(name for each in edits for name in each.names))
+        texts.insert(0, edited_text(names, edits[0].results, edits[-1].results))
+    return [*texts, *filter(None, [constant_text(history)])]
 
 
 def change_text(change: Change) -> str:
@@ -39,10 +44,12 @@ def change_text(change: Change) -> str:
     )
 
 
-def edited_text(names: Sequence[str], results: int) -> str:
+def edited_text(names: Sequence[str], results: int, last: int = 0) -> str:
+    """For several edits, `results` is the count before the first, and `last` before the last."""
+    when = counted(results, "result") + f", and last after {last:,}" * (last > results)
     return (
-        f"{listed(names)} changed after {counted(results, 'result')}. The study keeps those, so an "
-        'optimum may be out of date. To begin afresh, set "store" to a new name in study.toml.'
+        f"{listed(names)} changed after {when}. The study keeps those, so an optimum may be out "
+        'of date. To begin afresh, set "store" to a new name in study.toml.'
     )
 
 

@@ -18,7 +18,8 @@ from asktell.display.timing import SHORTEST_OVERDUE, Usual, usual_time
 from asktell.optimizer import Optimizer
 from asktell.store.observations import Change, Running
 
-MOST_KINDS = MOST_HANGS = 10
+MOST_KINDS = MOST_HANGS = MOST_CHANGES = 10
+"""Warnings of each sort in one run."""
 MOST_LINES, LONGEST_LINE = 24, 400
 """Of a failure's message."""
 SAMPLE = 2000
@@ -35,11 +36,11 @@ class Notices:
         self._may_be_constant = True
         self._edits = optimizer.observations.edits
         self._hangs: set[int] = set()
-        self._hang_warnings = 0
+        self._hang_warnings = self._change_warnings = 0
         self._usual: tuple[int, Usual] | None = None
         self.last_error: str | None = None
         self.overdue: list[Running] = []
-        self.announced: set[str] = set()
+        self._announced: set[str] = set()
         """Parts of the simulator whose edit the user has heard of, before any result showed it."""
 
     def look(self, running: Sequence[Running]) -> None:
@@ -57,6 +58,11 @@ class Notices:
                 if change not in known:
                     self._tell_of(change)
         self._look_at_times(running)
+
+    def announce_edit(self, names: list[str], warning: Callable[[list[str]], str]) -> None:
+        if new := [name for name in names if name not in self._announced]:
+            self._announced.update(new)
+            self._warn_of_change(warning(new))
 
     def _look_at_failures(self, new: History) -> None:
         rows = np.flatnonzero(np.isnan(new.values) & ~new.added)
@@ -80,10 +86,15 @@ class Notices:
         self._may_be_constant = successes < FEWEST_EQUAL and len(latest) < SAMPLE
 
     def _tell_of(self, change: Change) -> None:
-        if change.peers or not self.announced.issuperset(change.names):
-            self._warn(change_text(change), [])
+        if change.peers or not self._announced.issuperset(change.names):
+            self._warn_of_change(change_text(change))
         if not change.peers:
-            self.announced.difference_update(change.names)
+            self._announced.difference_update(change.names)
+
+    def _warn_of_change(self, warning: str) -> None:
+        self._change_warnings += 1
+        if self._change_warnings <= MOST_CHANGES:
+            self._warn(warning, [])
 
     def _look_at_times(self, running: Sequence[Running]) -> None:
         self.overdue = []

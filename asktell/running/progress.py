@@ -51,9 +51,7 @@ class Display:
 
     def warn_of_edit(self, names: list[str], warning: Callable[[list[str]], str]) -> None:
         """Say that parts of the simulator have changed, though no result has shown it yet."""
-        if new := [name for name in names if name not in self._notices.announced]:
-            self._notices.announced.update(new)
-            self._screen.warn(warning(new), [])
+        self._notices.announce_edit(names, warning)
 
     def finish(self, interrupted: bool = False) -> None:
         """Leave the final figures in view, and the optima if the caller will not get the study."""

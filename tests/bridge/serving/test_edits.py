@@ -3,6 +3,8 @@
 import pytest
 
 import asktell
+from asktell.display import doubts
+from asktell.running.progress import Display
 from bridge.protocol import operations, wire
 from bridge.serving.dispatcher import Dispatcher
 from tests.asktell.driving import BOX
@@ -77,3 +79,14 @@ def test_renewals_do_not_make_an_evaluation_younger():
     farm.send("c", "ask", now=55.0)
     running = [(each.id, each.worker, each.seconds) for each in farm.dispatcher.running(70.0)]
     assert running == [(0, "a", 70.0), (1, "c", 15.0)]
+
+
+def test_a_file_that_keeps_changing_gets_few_warnings_and_one_beside_the_optima(capsys):
+    farm = Farm("a")
+    with Display(farm.study) as display:
+        for version in range(40):
+            farm.tell("a", {"model.py": str(version)}, value=1.0 + (version == 0))
+            display.update()
+    assert capsys.readouterr().err.count("model.py changed") == 10
+    (warning,) = doubts(farm.study.history, farm.study.observations)
+    assert warning.startswith("model.py changed after 1 result, and last after 39. ")
