@@ -8,6 +8,9 @@ from asktell.core.arrays import Floats, Points
 from asktell.core.record import record
 
 MAX_RADIUS = 0.5
+LONGEST = 1.0
+"""The shape follows a flat direction only this far. Beyond it the cube would cut the probes too
+short to poise the model, and the other axes would be squeezed faster than good steps widen them."""
 MOST_STRETCH = 100.0
 """The most that curvatures count as differing in one update of the shape."""
 MAX_ASPECT = 1e6
@@ -78,7 +81,14 @@ class Ellipsoid:
         if len(sizes) == 1 or not (largest := sizes[sizes.argmax()]) > 0:
             return
         logs = -rate * np.log(np.maximum(sizes / largest, 1 / limit))
-        self._stretch(vectors, np.exp(logs - logs.sum() / len(logs)))
+        logs -= logs.sum() / len(logs)
+        if self.radius * math.exp(logs[logs.argmax()]) * math.sqrt(len(logs)) > LONGEST:
+            extents = self.radius * np.linalg.norm(self.axes @ vectors, axis=0)
+            most = np.log(np.maximum(LONGEST / extents, 1.0))
+            while (logs > most + 1e-9).any():
+                logs = np.minimum(logs, most)
+                logs -= (logs < most) * logs.sum() / max(np.count_nonzero(logs < most), 1)
+        self._stretch(vectors, np.exp(logs))
 
     def _stretch(self, vectors: Floats, stretch: Floats) -> None:
         """Scale the region by `stretch` (D,) along the columns of `vectors`, which are in z."""

@@ -20,6 +20,10 @@ def scatter(steps: Floats, lengths: Floats) -> Floats:
     return np.asarray((steps.T * weights) @ steps)
 
 
+def is_poised(steps: Floats, lengths: Floats) -> bool:
+    return bool(np.linalg.eigvalsh(scatter(steps, lengths))[0] >= POISED)
+
+
 def directions(rng: np.random.Generator, coverage: Floats, vectors: Floats, count: int) -> Floats:
     """Up to `count` rows: the directions that are covered least, given `scatter`'s eigensystem."""
     least = vectors.T[:count]

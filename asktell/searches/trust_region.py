@@ -40,6 +40,8 @@ MOST_POINTS = 100
 OUTLIER = 1e3
 """A result is left out if it rises this many times more steeply than any of the nearest, as
 beyond a cliff or in an exponential."""
+INSIDE = 1.0
+"""Within this many radii it stays in, if the model is not poised without it."""
 UNTESTED = 1e-3
 """A model that expects to gain this share of the loss is trusted only after a good step."""
 TINY = 1e-6
@@ -178,7 +180,7 @@ class TrustRegion(Ellipsoid):
         if not len(lengths):
             self._resize(SHRINK if news else 1.0)
             return
-        self.poised = bool(np.linalg.eigvalsh(poisedness.scatter(steps, lengths))[0] >= POISED)
+        self.poised = poisedness.is_poised(steps, lengths)
         self.relief = float((np.abs(rises) / np.maximum(lengths, 1.0) ** 2).max())
         fitted = modeller(points, steps, lengths) if modeller else None
         step, target, self.predicted, system = self._minimise(steps, lengths, rises, fitted)
@@ -233,6 +235,8 @@ class TrustRegion(Ellipsoid):
         if (self.length_scale or residuals) and len(rows) > n + 1:
             slopes = np.abs(rises) / (lengths[rows] + lengths[rows] ** polynomial.DEGREE)
             sound = slopes <= (OUTLIER * slopes[: n + 1].max() or math.inf)
+            if not (sound.all() or poisedness.is_poised(steps[rows[sound]], lengths[rows[sound]])):
+                sound |= lengths[rows] <= INSIDE  # the others may all lie along a level direction
             rows, rises = rows[sound], rises[sound]
         if len(rows):  # a Hessian from steeper ground would swamp what these results say
             near = steps[rows[: 2 * n]]

@@ -123,3 +123,15 @@ def test_an_integer_beside_a_thin_band_of_constraints(seed):
 
     optimizer = asktell.Atlas([asktell.Integer(1, 5), *[(1, 5)] * 3], budget=2000, seed=seed)
     assert run(optimizer, f, constraints=limits).best.value == pytest.approx(17.01, abs=0.005)
+
+
+def test_a_slope_to_a_bound_and_an_idle_parameter_hold_up_no_search(seed):
+    """Neither has curvature, which must not make the trust region a needle."""
+    space = [asktell.Choice([0, 1, 2]), (-2, 5), asktell.Integer(1, 12), (0, 1), (0, 1)]
+
+    def f(x):
+        return 0.2 * x[:, 0] + (x[:, 1] - 1 - x[:, 0]) ** 2 + (x[:, 2] - 6) ** 2 / 30 + x[:, 3]
+
+    optima = solve(f, 250, seed, space, interest=1).optima()
+    assert [each.value for each in optima] == pytest.approx([0, 0.2, 0.4], abs=1e-6)
+    assert all(each.converged for each in optima)
