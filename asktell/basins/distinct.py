@@ -17,6 +17,8 @@ STRIDE = 0.1
 """The longest gap between level results that trace a valley's floor."""
 ELONGATED, ALONG = 0.01, 0.05
 """The most curvature along a valley, and along a chord of it, as shares of that across it."""
+ONE_POINT = 1e-5
+"""Minima this close in the unit cube are one, as where several searches ended at a kink."""
 RIVALS = 6
 """How many of the nearest minima each one is compared with."""
 VALLEY = 4
@@ -46,7 +48,7 @@ def distinct(found: list[Minimum], segments: Segments, depth: float) -> list[Min
     hill &= ~(tied & (2 * low > between.shape[2]))
     converged = np.array([each.converged for each in found])
     beside = (tied & (apart < APART) & (rise <= 0)) | (~converged[own] & (apart < APART / 10))
-    same = ((low >= 2) & ~hill) | beside
+    same = ((low >= 2) & ~hill) | beside | (apart < ONE_POINT)
     # A point on a ridge leads down into two basins, and must not join them.
     down = same & (rivals < own)
     joined = (down & (down.cumsum(axis=1) == 1)) | (same & tied)
