@@ -8,7 +8,7 @@ export OMP_NUM_THREADS := 1
 # The examples start python3 for each evaluation, which is slow through a shim such as pyenv's.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint lowest slurm
+.PHONY: demo test lint lowest slurm soak
 
 demo: .venv/installed
 	$(BIN)/asktell run examples/coating/study.toml
@@ -29,6 +29,10 @@ lowest:
 # Runs the scripts of docs/cluster.md on a private Slurm. It needs root and Debian's slurm-wlm.
 slurm: .venv/installed
 	$(BIN)/python -m tests.slurm
+
+# Takes one study through kills, an outage, hangs, a broken worker and full disks. It needs Linux.
+soak: .venv/installed
+	$(BIN)/python -m tests.soak
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -117,6 +117,7 @@ def requeue_and_suspend_server(server, tasks):
     wait_for_state([server], "PENDING")
     assert evaluating_tasks() == tasks
     run("scontrol", "suspend", server)
+    wait_for_state([server], "SUSPENDED")
     time.sleep(SUSPENSION)
     run("scontrol", "resume", server)
     for task in tasks:
@@ -127,8 +128,12 @@ def requeue_and_suspend_server(server, tasks):
 def suspend(server, tasks):
     """Others take their candidates over, so only the log would show a false time-out."""
     run("scontrol", "suspend", ",".join(tasks))
-    time.sleep(SUSPENSION)
+    wait_for_state(tasks, "SUSPENDED")
+    time.sleep(SUSPENSION / 4)  # Slurm stops the processes a moment later
     asleep = {task: runs(task) for task in tasks}
+    time.sleep(SUSPENSION * 3 / 4)
+    assert asleep == {task: runs(task) for task in tasks}, "a suspended task went on"
+    assert any(lines[-1].startswith("start") for lines in asleep.values())
     run("scontrol", "resume", ",".join(tasks))
     wait_for("the tasks to go on", lambda: all(runs(task) != asleep[task] for task in tasks))
     for task, lines in asleep.items():
@@ -157,7 +162,7 @@ TROUBLES = (preempt_all, requeue, requeue_and_suspend_server, suspend, time_out,
 
 def check_study():
     study = asktell.load("study.study")
-    assert (progress(), study.failures, study.pending) == (BUDGET, 0, ())
+    assert (progress(), study.failures, study.refunded, study.pending) == (BUDGET, 0, 0, ())
     a, b = study.history.x.T
     np.testing.assert_allclose(study.history.values, (a * a - 1) ** 2 + (b - 0.5) ** 2, atol=1e-9)
     optima = sorted(optimum.x.tolist() for optimum in study.optima())
@@ -167,6 +172,7 @@ def check_study():
     starts = [(float(a), float(b)) for event, _, a, b in lines if event == "start"]
     assert set(starts) == set(map(tuple, study.history.x.tolist())), "a point was dropped"
     ends = len(lines) - len(starts)
+    assert len(starts) - ends >= len(STYLES), "the troubles missed the evaluations"
     print(
         f"{BUDGET} evaluations, no failure, both optima. Runs cut short: {len(starts) - ends}; "
         f"finished twice: {ends - BUDGET}."
