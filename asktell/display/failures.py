@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from asktell.core.results import History, Note
 
 MOST_READ = 2000
@@ -20,8 +22,13 @@ def message_of(note: Note | None) -> str:
 
 
 def last_error(history: History) -> str | None:
-    """What the simulator said about the newest candidate that it failed on."""
-    errors = {id_: note.error for id_, note in history.notes.items() if note.error}
+    """What the simulator said about the newest candidate that it failed on.
+
+    A refunded failure counts only until the next success: that is, while an outage lasts.
+    """
+    worked = history.told_at[~np.isnan(history.values) & ~history.added].max(initial=-np.inf)
+    over = set(history.ids[history.refunded & (history.told_at < worked)].tolist())
+    errors = {i: note.error for i, note in history.notes.items() if note.error and i not in over}
     return errors[max(errors)] if errors else None
 
 

@@ -202,6 +202,8 @@ def _failures(study: Digest) -> str:
     messages, parts = list(map(message_of, notes)), []
     kinds = list(map(cache(kind_of), messages))
     counts, latest = Counter(kinds), {kind: turn for turn, kind in enumerate(kinds)}
+    if refunded := int(history.refunded.sum()):
+        parts.append(_say(f"Retried at no cost in budget, as after an outage: {refunded:,}."))
     if len(counts) < len(set(messages)):
         parts.append(_say("Messages that differ only in folders and numbers are counted together."))
     shown = counts.most_common(MOST_MESSAGES)

@@ -2,7 +2,8 @@
 
 import pytest
 
-from asktell.display import kind_of
+import asktell
+from asktell.display import kind_of, last_error
 
 KEPT = "timed out after 60 s\nIts folder is kept in "
 
@@ -39,3 +40,13 @@ def test_folders_ids_and_numbers_make_no_new_kind(one, other):
 )
 def test_other_words_make_another_kind(one, other):
     assert kind_of(one) != kind_of(other)
+
+
+def test_a_refunded_failure_is_the_last_error_only_while_nothing_has_worked_since():
+    optimizer = asktell.Atlas([(0, 1)], budget=9, seed=1)
+    for error in ("diverged", "no licence"):
+        optimizer.tell(optimizer.ask(1).ids, [None], notes=[asktell.Note(error)])
+    optimizer.retry(1)
+    assert last_error(optimizer.history) == "no licence"
+    optimizer.tell(optimizer.ask(1).ids, [1.0])
+    assert last_error(optimizer.history) == "diverged"
