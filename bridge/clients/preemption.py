@@ -17,6 +17,7 @@ SIGNAL_LAG = 5.0  # seconds; the longest that a failure is held
 SHARE = 0.1  # of the time spent evaluating, which is all that frequent failures may add to it
 BRIEF = 0.25  # seconds; a signal seldom falls within so short a run
 OVERTIME = 90.0  # seconds; Slurm looks for jobs that are out of time every 30
+RETRY = 10.0  # seconds between tries meanwhile
 
 _JOB_OVER = re.compile(r"srun: error: .*Job/step already completing or completed")
 
@@ -39,15 +40,22 @@ class Hold:
         time.sleep(pause)
 
 
-def leave_if_job_is_over(error: str) -> None:
-    """Slurm starts no step in a job that is out of time, so every point would fail at once.
+def wait_if_refused(error: str, earlier: int) -> bool:
+    """Whether srun refused to start the simulator, which is then worth another try.
 
-    Slurm requeues only a job that it ends itself, so its signal gets time to come first.
+    Slurm starts no step in a job that is out of time, so every point would fail at once. It
+    requeues only a job that it ends itself, so its signal gets time to come before the worker
+    leaves. A job that is being suspended is refused in the same words, but only for that moment.
+    `earlier` counts the refusals just before this one.
     """
-    if refusal := _JOB_OVER.search(error):
-        log.warning("This job is out of time, and srun starts no simulator. Waiting for its end.")
-        time.sleep(OVERTIME)
+    if not (refusal := _JOB_OVER.search(error)):
+        return False
+    if earlier * RETRY >= OVERTIME:
         raise ChildProcessError(f"this worker's Slurm job is over: {refusal[0]}")
+    if not earlier:
+        log.warning("srun starts no simulator, as this job is out of time or suspended. Waiting.")
+    time.sleep(RETRY)
+    return True
 
 
 def was_stopped(outcome: object) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from asktell.core import Outcome, outcome_of, why_failed
-from bridge.clients.preemption import Hold, leave_if_job_is_over, was_stopped
+from bridge.clients.preemption import Hold, wait_if_refused, was_stopped
 from bridge.clients.spool import Finished, Spool
 from bridge.clients.tenant import PARTING, Tenant
 from bridge.core.exits import SIGNAL_STATUS
@@ -118,7 +118,9 @@ class Worker:
             _, result = self._attempt(id_, params)
         return result
 
-    def _attempt(self, id_: int, params: dict[str, Any]) -> tuple[Outcome | None, Message]:
+    def _attempt(
+        self, id_: int, params: dict[str, Any], refusals: int = 0
+    ) -> tuple[Outcome | None, Message]:
         outcome, started = None, time.perf_counter()
         try:
             with self.parts.evaluating() as fingerprint:
@@ -127,7 +129,8 @@ class Worker:
         except Exception as error:
             result = {"error": wire.clip_error(_explain(error))}
         seconds = time.perf_counter() - started
-        leave_if_job_is_over(result.get("error", ""))
+        if wait_if_refused(result.get("error", ""), refusals):
+            return self._attempt(id_, params, refusals + 1)
         self._hold.after(outcome, seconds, failed="error" in result)
         return outcome, {"id": id_, "seconds": seconds, **result}
 

@@ -62,14 +62,24 @@ def test_a_simulator_that_alone_is_asked_to_stop_runs_once_more(
     assert ((tmp_path / "runs").read_text().count("\n"), optimizer.failures) == (runs, failures)
 
 
-def test_a_worker_whose_job_may_start_no_more_steps_hands_its_candidate_back(tmp_path, pauses):
-    refusal = "Unable to create step for job 6: Job/step already completing or completed"
+REFUSAL = "Unable to create step for job 6: Job/step already completing or completed"
+
+
+def test_a_worker_whose_job_was_suspended_as_a_step_began_goes_on(tmp_path, pauses):
+    program = f"[ $(wc -l < runs) = 1 ] && echo 'srun: error: {REFUSAL}' >&2 && exit 1; echo 1"
     optimizer = atlas(budget=1)
     with serving(optimizer) as server:
-        with pytest.raises(ChildProcessError, match=refusal):
-            worker(server, tmp_path, f"echo 'srun: error: {refusal}' >&2; exit 1").run()
+        assert worker(server, tmp_path, program).run() == 1
+    assert (pauses, optimizer.failures) == ([preemption.RETRY], 0)
+
+
+def test_a_worker_whose_job_may_start_no_more_steps_hands_its_candidate_back(tmp_path, pauses):
+    optimizer = atlas(budget=1)
+    with serving(optimizer) as server:
+        with pytest.raises(ChildProcessError, match=REFUSAL):
+            worker(server, tmp_path, f"echo 'srun: error: {REFUSAL}' >&2; exit 1").run()
         assert bridge.work(server.endpoint, sphere, timeout=20) == 1
-    assert (pauses, optimizer.failures) == ([preemption.OVERTIME], 0)
+    assert (sum(pauses), optimizer.failures) == (preemption.OVERTIME, 0)
 
 
 def test_frequent_failures_are_held_for_a_small_share_of_the_time(pauses):
