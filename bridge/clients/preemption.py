@@ -20,6 +20,7 @@ OVERTIME = 90.0  # seconds; Slurm looks for jobs that are out of time every 30
 RETRY = 10.0  # seconds between tries meanwhile
 
 _JOB_OVER = re.compile(r"srun: error: .*Job/step already completing or completed")
+_STEP_CANCELLED = re.compile(r"\*\*\* STEP \S+ ON \S+ CANCELLED AT ")
 
 
 class Hold:
@@ -59,4 +60,7 @@ def wait_if_refused(error: str, earlier: int) -> bool:
 
 
 def was_stopped(outcome: object) -> bool:
-    return isinstance(outcome, BadExit) and outcome.stopped
+    """Whether the simulator was asked to stop, as its status or else Slurm's own words show."""
+    if not isinstance(outcome, BadExit) or outcome.status is None:
+        return False
+    return outcome.stopped or bool(_STEP_CANCELLED.search(outcome.error or ""))

@@ -13,6 +13,9 @@ from bridge.core.exits import BadExit
 from bridge.simulator import Simulator, SimulatorSpec
 from tests.bridge.wire_helpers import atlas, serving, sphere
 
+REFUSAL = "Unable to create step for job 6: Job/step already completing or completed"
+CANCELLED = "slurmstepd-n1: error: *** STEP 6.0 ON n1 CANCELLED AT 2026-01-01T03:46:57 ***"
+
 
 @pytest.fixture
 def pauses(monkeypatch):
@@ -50,8 +53,13 @@ def test_a_simulator_that_is_signalled_2_s_before_its_worker_is_no_failure(
 
 @pytest.mark.parametrize(
     ("program", "runs", "failures"),
-    [("[ $(wc -l < runs) = 1 ] && kill $$; echo 1", 2, 0), ("kill $$", 2, 1), ("kill -9 $$", 1, 1)],
-    ids=["once", "always", "a crash"],
+    [
+        ("[ $(wc -l < runs) = 1 ] && kill $$; echo 1", 2, 0),
+        (f"[ $(wc -l < runs) = 1 ] && echo '{CANCELLED}' >&2 && exit 1; echo 1", 2, 0),
+        ("kill $$", 2, 1),
+        ("kill -9 $$", 1, 1),
+    ],
+    ids=["once", "trapped under srun", "always", "a crash"],
 )
 def test_a_simulator_that_alone_is_asked_to_stop_runs_once_more(
     tmp_path, pauses, program, runs, failures
@@ -60,9 +68,6 @@ def test_a_simulator_that_alone_is_asked_to_stop_runs_once_more(
     with serving(optimizer) as server:
         worker(server, tmp_path, program).run()
     assert ((tmp_path / "runs").read_text().count("\n"), optimizer.failures) == (runs, failures)
-
-
-REFUSAL = "Unable to create step for job 6: Job/step already completing or completed"
 
 
 def test_a_worker_whose_job_was_suspended_as_a_step_began_goes_on(tmp_path, pauses):
