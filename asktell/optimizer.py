@@ -23,6 +23,7 @@ from asktell.core.space import Space, SpaceLike
 from asktell.display import printing
 from asktell.display.feasibility import NONE_FEASIBLE
 from asktell.display.optima import Optima
+from asktell.explaining import Explaining
 from asktell.retrying import Retrying
 from asktell.store.refit import against
 from asktell.study import inputs
@@ -30,7 +31,7 @@ from asktell.study.designs import given_designs
 from asktell.study.earlier import from_study
 from asktell.study.ledger import Key, point_keys
 from asktell.study.limits import Clock, given_limits
-from asktell.study.listing import Estimates, as_told
+from asktell.study.listing import Estimates, as_told, with_active
 from asktell.study.residuals import loss_named
 
 Values = ArrayLike | Sequence[float | None] | EllipsisType | None
@@ -41,7 +42,7 @@ MOST_UNSEEN = 2000
 """How many results `optima` sifts, best first, of those that the algorithm has yet to see."""
 
 
-class Optimizer(Retrying):
+class Optimizer(Retrying, Explaining):
     """Hands out candidates and takes their values back. Not thread-safe.
 
     Args:
@@ -249,7 +250,8 @@ class Optimizer(Retrying):
             optima = [as_told(ledger, *entry) for entry in entries.values()]
             optima.sort(key=lambda each: -each.value if self.maximize else each.value)
             best = float(ledger.values[ledger.best])
-        return Optima((o for o in optima if abs(o.value - best) <= reach), self.space)
+        optima = [each for each in optima if abs(each.value - best) <= reach]
+        return Optima(with_active(ledger, optima), self.space)
 
     @property
     def best(self) -> Optimum | None:

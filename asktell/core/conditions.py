@@ -56,6 +56,7 @@ class Conditions:
 
     Attributes:
         dependent: The columns of `x` that `complete` works out.
+        inequalities: The text behind each of the first columns of `limits`.
         sources: For each column of `limits`, the texts that it comes from.
         terms: How many names, numbers and operations they have.
         strict: For each column of `limits`, whether it is a `<`.
@@ -89,7 +90,8 @@ class Conditions:
         self._bounded = [column for column in self.dependent if not variables[column].discrete]
         self._slack = {c: ROUND_OFF * f.size(self._largest) for c, f in self._formulas.items()}
         equalities = tuple(text for text, _ in self._equalities)
-        self.sources: list[tuple[str, ...]] = [(text,) for text, _ in self._inequalities]
+        self.inequalities = [text for text, _ in self._inequalities]
+        self.sources: list[tuple[str, ...]] = [(text,) for text in self.inequalities]
         self.strict = [node.operation == "<" for _, node in self._inequalities]
         self.sources += [equalities] * 2 * (len(self._bounded) + len(self._rounded))
         self.strict += [False] * (len(self.sources) - len(self.strict))

@@ -38,7 +38,11 @@ class Optimum:
     uncertainty: float | None = None
     """In a noisy study `value` is an estimate, and this is its standard error; otherwise None."""
     id: int | None = None
-    """That of the evaluation behind it. None from a server."""
+    """That of the evaluation behind it, whose `info` and `constraints` (m,) follow."""
+    info: dict[str, Any] = field(default_factory=dict)
+    constraints: Floats = field(default_factory=lambda: np.zeros(0))
+    active: tuple[str, ...] = ()
+    """The bounds, conditions and constraints that hold it: "t at low", "a < b", "constraint 2"."""
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Optimum):

@@ -36,6 +36,11 @@ class FitData:
     def count(self) -> int:
         return sum(len(series.values) for series in self.series)
 
+    @property
+    def has_sigma(self) -> bool:
+        """Whether the measurements have errors: 1 is the default, and says nothing of them."""
+        return any(sigma != 1 for series in self.series for sigma in series.sigmas)
+
     def parts(self) -> Iterator[tuple[Series, slice]]:
         """Each series, and where it lies among a result's residuals."""
         start = 0

@@ -10,12 +10,20 @@ from asktell.core.costs import LINEAR_LIMIT, feasible
 from asktell.core.results import Optimum
 from asktell.core.space import Space
 from asktell.models.estimates import estimate
+from asktell.study.active import active
 from asktell.study.ledger import Ledger
 
 
 def as_told(ledger: Ledger, id_: int, converged: bool) -> Optimum:
-    x = ledger.x[id_].copy()
-    return Optimum(x, ledger.space.params(x), float(ledger.values[id_]), converged, id=id_)
+    x, note = ledger.x[id_].copy(), ledger.notes.get(id_)
+    entry = x, ledger.space.params(x), float(ledger.values[id_]), converged
+    info = dict(note.info) if note and note.info else {}
+    return Optimum(*entry, id=int(id_), info=info, constraints=ledger.constraints[id_].copy())
+
+
+def with_active(ledger: Ledger, optima: list[Optimum]) -> list[Optimum]:
+    names = active(ledger, np.array([optimum.id for optimum in optima], np.intp))
+    return [replace(o, active=own) if own else o for o, own in zip(optima, names, strict=True)]
 
 
 def _estimate(space: Space, points: Points, costs: Costs, rows: Indices) -> tuple[Costs, Floats]:
