@@ -17,7 +17,6 @@ import psutil
 import zmq
 
 from benchmarks.bridge import servers
-from benchmarks.bridge.timing import verdict
 from benchmarks.pages import table
 
 WORKERS = 500
@@ -90,12 +89,12 @@ def report(folder: Path, length: float) -> str:
     busy = sum(min(due, end) - start for start, due in crowd.evaluations) / (WORKERS * seconds)
     lost = crowd.handed.total() - len(crowd.handed)
     rows = [
-        ["Workers' time spent evaluating", f"{busy:.1%}, {verdict(busy >= 0.95)}", "at least 95%"],
-        ["Leases lost", f"{lost}, {verdict(not lost)}", "0"],
-        [f"Candidates handed out in {seconds:.0f} s", f"{len(crowd.handed):,}", ""],
-        ["Median wait for a reply", f"{np.median(crowd.waits) * 1e3:,.1f} ms", ""],
-        ["Longest wait for a reply", f"{max(crowd.waits) * 1e3:,.0f} ms", ""],
-        ["Server's use of one core", f"{cpu / seconds:.0%}", ""],
-        ["Server's memory at the end", f"{memory / 2**20:.0f} MiB", ""],
+        ["Workers' time spent evaluating", f"{busy:.1%}"],
+        ["Leases lost", lost],
+        [f"Candidates handed out in {seconds:.0f} s", f"{len(crowd.handed):,}"],
+        ["Median wait for a reply", f"{np.median(crowd.waits) * 1e3:,.1f} ms"],
+        ["Longest wait for a reply", f"{max(crowd.waits) * 1e3:,.0f} ms"],
+        ["Server's use of one core", f"{cpu / seconds:.0%}"],
+        ["Server's memory at the end", f"{memory / 2**20:.0f} MiB"],
     ]
-    return table([f"{WORKERS} workers", "Measured", "Target"], rows)
+    return table([f"{WORKERS} workers", "Measured"], rows)

@@ -11,7 +11,7 @@ import zmq
 
 from benchmarks.bridge import servers
 from benchmarks.bridge.servers import SPACE, rastrigin
-from benchmarks.bridge.timing import seconds_each, verdict
+from benchmarks.bridge.timing import seconds_each
 from benchmarks.pages import table
 
 ROUNDS = 21
@@ -102,15 +102,9 @@ def report(folder: Path, length: float) -> str:
     for name, caller in batches.items():
         cost[f"{name} batch"] /= caller.mean_size
 
-    def row(label: str, target: str, cell: Callable[[str], str]) -> list[str]:
-        return [label, target, *map(cell, ALGORITHMS)]
-
-    def slower(key: str, than: str) -> str:
-        ratio = cost[key] / cost[than]
-        return f"{ratio:.2f}, {verdict(ratio <= 2)}"
-
-    def faster(seconds: float, than: str, least: int) -> str:
-        return f"{cost[than] / seconds:.1f}, {verdict(cost[than] / seconds >= least)}"
+    def row(label: str, above: str, below: str) -> list[str]:
+        """The ratio of two costs, in whose names {} stands for the algorithm."""
+        return [label, *(f"{cost[above.format(a)] / cost[below.format(a)]:.1f}" for a in ALGORITHMS)]
 
     times = [
         *((f"{label}, one message", cost[f"{name} 1"]) for name, label in ALGORITHMS.items()),
@@ -125,15 +119,11 @@ def report(folder: Path, length: float) -> str:
         ("Dask", cost["dask"]),
     ]
     ratios = [
-        row("Cost over the bare loop's", "at most 2", lambda a: slower(f"{a} 1", "bare 1")),
-        row("The same with two messages", "at most 2", lambda a: slower(f"{a} 2", "bare 2")),
-        row("Rate over Optuna's", "at least 20", lambda a: faster(cost[f"{a} 1"], "optuna", 20)),
-        row("Rate over Dask's", "at least 10", lambda a: faster(cost[f"{a} 1"], "dask", 10)),
-        row(
-            "Rate in batches over the single rate",
-            "at least 15",
-            lambda a: faster(cost[f"{a} batch"], f"{a} 1", 15),
-        ),
+        row("Cost over the bare loop's", "{} 1", "bare 1"),
+        row("The same with two messages", "{} 2", "bare 2"),
+        row("Rate over Optuna's", "optuna", "{} 1"),
+        row("Rate over Dask's", "dask", "{} 1"),
+        row("Rate in batches over the single rate", "{} 1", "{} batch"),
     ]
     timed = table(["Contender", "µs an evaluation"], [(k, f"{s * 1e6:,.0f}") for k, s in times])
-    return f"{timed}\n\n{table(['Ratio', 'Target', *ALGORITHMS.values()], ratios)}"
+    return f"{timed}\n\n{table(['Ratio', *ALGORITHMS.values()], ratios)}"

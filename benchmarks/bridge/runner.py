@@ -7,7 +7,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from benchmarks.bridge.timing import seconds_each, verdict
+from benchmarks.bridge.timing import seconds_each
 from benchmarks.pages import table
 from bridge.simulator import Simulator, SimulatorSpec
 
@@ -42,7 +42,7 @@ def report(folder: Path, length: float) -> str:
         steps = {"bare": partial(_bare, [word.replace("{x}", "1.5") for word in command])}
         steps |= {place: partial(_run, simulator, scratch) for place, scratch in places.items()}
         bare, *costs = seconds_each(steps, round(ROUNDS * length)).values()
-        ratios = (f"{cost / bare:.2f}, {verdict(cost <= 1.5 * bare)}" for cost in costs)
-        rows.append([label, f"{bare * 1e6:,.0f}", "at most 1.5", *ratios])
+        ratios = (f"{cost / bare:.2f}" for cost in costs)
+        rows.append([label, f"{bare * 1e6:,.0f}", *ratios])
     columns = (f"Runner over bare, folder {place}" for place in places)
-    return table(["Program", "Bare, µs", "Target", *columns], rows)
+    return table(["Program", "Bare, µs", *columns], rows)

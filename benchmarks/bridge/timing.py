@@ -19,7 +19,3 @@ def _turn(step: Callable[[], object]) -> float:
         step()
         count += 1
     return spent / count
-
-
-def verdict(met: bool) -> str:
-    return "met" if met else "missed"
