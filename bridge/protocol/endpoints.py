@@ -11,7 +11,7 @@ def _host_and_port(endpoint: str) -> tuple[str, int]:
     match = _TCP.fullmatch(endpoint)
     if match and (port := int(match["port"].replace("*", "0"))) < 2**16:
         return match["host"], port
-    raise ValueError(f"endpoint {endpoint!r} must look like tcp://127.0.0.1:5555 or ipc://PATH")
+    raise ValueError(f"endpoint {endpoint!r} must look like tcp://127.0.0.1:5790 or ipc://PATH")
 
 
 def is_ipv6(endpoint: str) -> bool:

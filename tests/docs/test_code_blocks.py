@@ -20,7 +20,7 @@ from bridge.studies.definition import read_study
 from tests.docs.pages import PAGES, ROOT, blocks, text
 
 PROGRAMS = {"python": [sys.executable], "sh": ["sh", "-e"]}
-FIXED_ENDPOINT = "tcp://127.0.0.1:5555"  # another program may be there
+FIXED_ENDPOINT = "tcp://127.0.0.1:5790"  # another program may be there
 
 
 @pytest.fixture

@@ -54,7 +54,7 @@ def test_the_first_worker_finishes_a_study():
     program = re.search(r"```python\n(.+?)```", MANUAL, re.DOTALL)[1]
     names = {"simulate": sphere}
     with serving(optimizer) as server:
-        exec(program.replace("tcp://127.0.0.1:5555", server.endpoint), names)
+        exec(program.replace("tcp://127.0.0.1:5790", server.endpoint), names)
     names["socket"].context.destroy(linger=0)
     assert (optimizer.evaluations, optimizer.failures) == (10, 0)
 
