@@ -14,6 +14,8 @@ _HOMES = {
     "Optimizer": "optimizer",
     "Optimum": "core.results",
     "Outcome": "core.outcome",
+    "Range": "core.ranges",
+    "Ranges": "core.ranges",
     "Real": "core.parameters",
     "ResumeWarning": "store.errors",
     "StoreError": "store.errors",
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
     from asktell.core.parameters import Choice as Choice
     from asktell.core.parameters import Integer as Integer
     from asktell.core.parameters import Real as Real
+    from asktell.core.ranges import Range as Range
+    from asktell.core.ranges import Ranges as Ranges
     from asktell.core.results import Batch as Batch
     from asktell.core.results import History as History
     from asktell.core.results import Note as Note

@@ -8,14 +8,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from asktell.basins.ranges import LevelSet
-from asktell.core.arrays import Points
 from asktell.core.costs import LARGEST, feasible
 from asktell.core.ranges import Ranges, Slice
 from asktell.core.results import Optimum
 from asktell.stored import Stored
 from asktell.study import inputs, surroundings
+from asktell.study.images import Image, images_onto
 
-MOST_KEPT = 16
+MOST_KEPT = 24
+CUT, MOST_CUTS = 100, 8
+"""A default tolerance that would join basins is divided by this, at most so often."""
 NOISE_MARGIN = 4.0
 """In a noisy study, the default tolerance is at least this many standard errors."""
 FINEST = 1e-8
@@ -27,7 +29,8 @@ class _Kept:
     """What has been worked out from so many `results`: a table and a picture want the same."""
 
     results: int
-    optima: Points
+    optima: list[Optimum]
+    tolerance: float | None = None
     level_sets: dict[tuple[int, float], LevelSet] = field(default_factory=dict)
 
 
@@ -44,11 +47,11 @@ class Explaining(Stored):
 
         The others adjust, and the value stays within `within` of the optimum's. It costs no
         evaluations. By default a least-squares fit gets its 95% confidence intervals, and any
-        other study 1% of the depth of its best value. If there are too few results nearby to
+        other study a small share of its best value's depth. If there are too few results nearby to
         tell, a range is not `known`, and a warning says so unless `warn` is false.
         """
         id_ = self._id_of(optimum)
-        tolerance, confidence = self._tolerance(id_, optimum, within)
+        tolerance, confidence = self._tolerance(id_, within)
         found = Ranges(self._level_set(id_, tolerance).ranges(), tolerance, confidence)
         if warn and found.not_known:
             names = ", ".join(f'"{name}"' for name in found.not_known)
@@ -62,7 +65,7 @@ class Explaining(Stored):
         A slice ends a few times `within` above it, or sooner where results are too few.
         """
         id_ = self._id_of(optimum)
-        level_set = self._level_set(id_, self._tolerance(id_, optimum, within)[0])
+        level_set = self._level_set(id_, self._tolerance(id_, within)[0])
         return level_set.slices(optimum.value, -1 if self.maximize else 1)
 
     def _id_of(self, optimum: Optimum) -> int:
@@ -76,7 +79,7 @@ class Explaining(Stored):
                 return int(ids[np.argmax(ids == optimum.id)])
         raise ValueError(f"this study has no feasible result at {optimum.params!r:.200}")
 
-    def _tolerance(self, id_: int, optimum: Optimum, within: float | None) -> tuple[float, bool]:
+    def _tolerance(self, id_: int, within: float | None) -> tuple[float, bool]:
         """And whether it is that of a confidence interval."""
         ledger = self._ledger
         if within is not None:
@@ -87,25 +90,55 @@ class Explaining(Stored):
         is_fit = self.loss == "squares" and (has_sigma or not self.noisy)
         if is_fit and (tolerance := surroundings.confidence_tolerance(ledger, id_, has_sigma)):
             return tolerance, True
-        errors = self._noise(optimum)
-        return max(surroundings.usual_tolerance(ledger), float(f"{errors:.0e}")), False
+        kept = self._current()
+        kept.tolerance = kept.tolerance or self._separating_tolerance(kept.optima)
+        return kept.tolerance, False
 
-    def _noise(self, optimum: Optimum) -> float:
-        """By the best optimum, so that all of them get one tolerance."""
-        error = self.optima()[0].uncertainty if optimum.uncertainty else None
-        return NOISE_MARGIN * error if error and math.isfinite(error) else 0.0
+    def _separating_tolerance(self, optima: list[Optimum]) -> float:
+        """The usual one, cut until the best optimum's ranges stay well clear of the others."""
+        best, error = self._id_of(optima[0]), optima[0].uncertainty or 0.0
+        least = surroundings.one_digit(NOISE_MARGIN * error) if math.isfinite(error) else 0.0
+        usual = surroundings.usual_tolerance(self._ledger)
+        others = surroundings.to_others(self._ledger, best, [o for o in optima if o.converged])
+        tolerance = usual
+        for _ in range(MOST_CUTS * bool(len(others))):
+            if tolerance <= least:
+                break
+            level_set = self._level_set(best, tolerance)
+            if not level_set.nears(others):  # unless it is only too small to see
+                return tolerance if level_set.known >= 0.5 else usual
+            tolerance = surroundings.one_digit(tolerance / CUT)
+        return least if tolerance <= least else usual
+
+    def _current(self) -> _Kept:
+        if self._kept is None or self._kept.results != self._ledger.results:
+            self._kept = _Kept(self._ledger.results, list(self.optima()))
+        return self._kept
 
     def _level_set(self, id_: int, within: float) -> LevelSet:
-        ledger, kept = self._ledger, self._kept
-        if kept is None or kept.results != ledger.results:
-            optima = self.space.encode(np.array([each.x for each in self.optima()]))
-            self._kept = kept = _Kept(ledger.results, optima)
+        kept = self._current()
         if (id_, within) not in kept.level_sets:
             if len(kept.level_sets) >= MOST_KEPT:
                 kept.level_sets.clear()
-            around = surroundings.around(ledger, id_, self.loss == "squares")
-            others = surroundings.to_others(ledger, id_, kept.optima)
-            with np.errstate(all="ignore"):  # a model that overflows loses to the others
-                found = LevelSet(self.space, ledger.x[id_], around, within, others, not self.noisy)
-            kept.level_sets[id_, within] = found
+            kept.level_sets[id_, within] = self._model(id_, within, kept.optima)
         return kept.level_sets[id_, within]
+
+    def _model(self, id_: int, within: float, optima: list[Optimum]) -> LevelSet:
+        """An image that may be a coincidence lends its results only if they are needed."""
+        ledger = self._ledger
+        others = surroundings.to_others(ledger, id_, optima)
+
+        def modelled(images: list[Image]) -> LevelSet:
+            around = surroundings.around(ledger, id_, self.loss == "squares", images)
+            around = around._replace(exact=not self.noisy)
+            with np.errstate(all="ignore"):  # a model that overflows loses to the others
+                return LevelSet(self.space, ledger.x[id_], around, within, others)
+
+        images = images_onto(ledger, id_, optima)
+        if all(image.proven for image in images):
+            return modelled(images)
+        if (own := modelled([])).known == 1:
+            return own
+        pooled = modelled(images)
+        pooled.trusted = False
+        return pooled if pooled.known > own.known else own

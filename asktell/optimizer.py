@@ -22,7 +22,7 @@ from asktell.core.results import Batch, History, Note, Optimum
 from asktell.core.space import Space, SpaceLike
 from asktell.display import printing
 from asktell.display.feasibility import NONE_FEASIBLE
-from asktell.display.optima import Optima
+from asktell.display.optima import Optima, study_html, study_text
 from asktell.explaining import Explaining
 from asktell.retrying import Retrying
 from asktell.store.refit import against
@@ -251,7 +251,7 @@ class Optimizer(Retrying, Explaining):
             optima.sort(key=lambda each: -each.value if self.maximize else each.value)
             best = float(ledger.values[ledger.best])
         optima = [each for each in optima if abs(each.value - best) <= reach]
-        return Optima(with_active(ledger, optima), self.space)
+        return Optima(with_active(ledger, optima), self.space, self)
 
     @property
     def best(self) -> Optimum | None:
@@ -310,10 +310,10 @@ class Optimizer(Retrying, Explaining):
         return f"<{type(self).__name__}: {len(self.space)} parameters, {spent} evaluations{best}>"
 
     def __str__(self) -> str:
-        return printing.study_text(self)
+        return study_text(self)
 
     def _repr_html_(self) -> str:
-        return printing.study_html(self)
+        return study_html(self)
 
     def __getstate__(self) -> dict[str, Any]:
         """A deep copy is a study in memory, without the store."""

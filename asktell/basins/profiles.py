@@ -28,6 +28,8 @@ LOST = 3.0
 """With this much doubt in the rise, the model says nothing, and the likeliest end is no further."""
 RIDGE = 0.02
 """A profile that falls again by this much has crossed into another basin."""
+DIP = 0.25
+"""A profile that falls this far below the optimum is wrong, or the optimum is not yet found."""
 CREST_STEPS = 3
 FLAT = 1e-4, 0.05
 """A rise that counts as none: always, and at most if the model is in doubt."""
@@ -102,6 +104,8 @@ class Profile:
             float(self._way @ _crossing(stops, each))
             for each in (rises + margins, rises - margins, flat, np.maximum(rises - margins, lost))
         )
+        if len(dips := np.flatnonzero(rises < -DIP)):
+            least = min(least, stops[dips[0] - 1].distance)
         distances = low.steps @ self._way
         rows = np.flatnonzero((distances > least) & (distances <= most))
         rows = rows[np.argsort(distances[rows], kind="stable")]

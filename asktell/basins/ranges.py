@@ -23,7 +23,11 @@ SHORTEST_VALLEY = 0.01
 """Nor is one along which the cost stays level for this share, if that is half of its range."""
 MOST_AXES = 50
 """Beyond this many, no model is made."""
-DIFFERENCE = 1e-3
+NEAR = 0.4
+"""Ranges that go this share of the way to another optimum may have left the basin."""
+DIFFERS = 0.1
+"""Two optima differ in a parameter if by this share of their largest difference."""
+DIFFERENCE, ON_BOUND = 1e-3, 1e-12
 
 
 class Extent(NamedTuple):
@@ -33,7 +37,9 @@ class Extent(NamedTuple):
     """(2, D) in the unit cube."""
     doubt: float
     """In its width, as a share of that."""
-    fixed: bool = True
+    level: bool = False
+    """Whether the cost does not rise at all over most of it."""
+    loose: bool = False
 
 
 class LevelSet:
@@ -43,11 +49,13 @@ class LevelSet:
 
     Args:
         others: (k, D) the steps to the nearest other optima.
-        exact: Whether a low result proves its point to be low, as it does not in noise.
     """
 
+    trusted = True
+    """False if its results are borrowed on a guess, so that no range is known."""
+
     def __init__(
-        self, space: Space, x: Floats, around: Around, within: float, others: Floats, exact: bool
+        self, space: Space, x: Floats, around: Around, within: float, others: Floats
     ) -> None:
         self._space, self._x, self._within = space, x, within
         self._origin = origin = space.encode(x[None])[0]
@@ -57,7 +65,7 @@ class LevelSet:
         if not self._ways or np.count_nonzero(~space.unordered) > MOST_AXES:
             return
         stride = STRIDE * min(1.0, 2 * np.linalg.norm(others, axis=1).min(initial=1.0))
-        low = (around.rises <= within) & (around.limits <= 0).all(axis=1) & exact
+        low = (around.rises <= within) & (around.limits <= 0).all(axis=1) & around.exact
         level = np.abs(around.rises) <= FLAT[0] * within
         for surface in surfaces(around, within):
             own = low & _nearer_than(others, around.steps, surface.metric)
@@ -68,8 +76,25 @@ class LevelSet:
             if max(each.doubt for each in self._extents.values()) <= SETTLED:
                 break
 
+    @property
+    def known(self) -> float:
+        """The share of its ranges that are."""
+        return float(np.mean([each.doubt <= SURE for each in self._extents.values()] or 1.0))
+
     def ranges(self) -> dict[str, Range]:
         return {name: self._range(column) for column, name in enumerate(self._space.names)}
+
+    def nears(self, others: Floats) -> bool:
+        """Whether the ranges approach any of `others` (k, D), apart from along a level valley."""
+        within, apart = np.ones(len(others), bool), np.zeros(len(others), bool)
+        for column, extent in self._extents.items():
+            if not extent.level:
+                way = self._ways[column]
+                (low, high), steps = (extent.ends - self._origin) @ way, others @ way
+                differs = np.abs(steps) > DIFFERS * np.abs(others).max(axis=1)
+                within &= ~differs | ((low <= NEAR * steps) & (NEAR * steps <= high))
+                apart |= differs
+        return bool((within & apart).any())
 
     def slices(self, value: float, sign: float) -> dict[str, Slice]:
         """Given the optimum's `value`, and the `sign` of a rise in cost."""
@@ -85,13 +110,16 @@ class LevelSet:
 
     def _range(self, column: int) -> Range:
         space, x = self._space, self._x
-        ends, doubt, fixed = self._extents.get(column, Extent(np.zeros((0, 0)), 0.0))
+        ends, doubt, level, loose = self._extents.get(column, Extent(np.zeros((0, 0)), 0.0))
         rows = np.array([x, x])
         if len(ends):
             moved = np.abs(ends - self._origin).any(axis=1)
-            rows[moved, column] = space.decode(np.clip(ends, 0.0, 1.0))[moved, column]
+            ends = np.where(np.abs(ends - 0.5) > 0.5 - ON_BOUND, ends > 0.5, ends)
+            rows[moved, column] = space.decode(ends)[moved, column]
         low, high = (space.params(row)[space.names[column]] for row in rows)
-        return Range(low, high, doubt <= SURE, fixed)
+        return Range(
+            low, high, doubt <= SURE and (self.trusted or not len(ends)), not (level or loose)
+        )
 
 
 def _nearer_than(others: Floats, steps: Floats, metric: Floats) -> Mask:
@@ -151,7 +179,7 @@ class _Extents:
         ends -= np.clip(ends @ way, -0.49 * cell, 0.49 * cell)[:, None] * way
         is_level = down.level + up.level > max(width / 2, cell, SHORTEST_VALLEY)
         is_loose = doubt <= SURE and width > max(LOOSE, 2 * cell)
-        return Extent(self._origin + ends, doubt, not (is_level or is_loose))
+        return Extent(self._origin + ends, doubt, is_level, is_loose)
 
     def _reach(self, way: Floats) -> Reach:
         walk = self._surface, self._origin, way, self._free, self._conditions, self._stride

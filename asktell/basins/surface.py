@@ -35,6 +35,8 @@ class Around(NamedTuple):
     residuals: list[Floats] | None = None
     """Those of each result, if the cost is the sum of their squares."""
     own_residuals: Floats | None = None
+    exact: bool = True
+    """Whether the results are free of noise."""
 
 
 class Surface:
@@ -47,7 +49,7 @@ class Surface:
     def __init__(
         self, around: Around, rows: Indices, within: float, steep: bool, before: "Surface | None"
     ) -> None:
-        steps, self._steep = around.steps[rows], steep
+        steps, self._steep, self._exact = around.steps[rows], steep, around.exact
         self._centre, warps = _outputs(around, rows, within, steep)
         metrics = [np.eye(steps.shape[1]), before.metric if before else _spread_metric(steps)]
         metrics += [np.diag(metrics[1].diagonal()), _power(metrics[1], 0.5)]
@@ -79,10 +81,10 @@ class Surface:
         return math.copysign(math.sqrt(abs(rise)), rise) if self._process.setting.warp else rise
 
     def doubt(self, step: Floats) -> float:
-        """The standard deviation of `rise`."""
+        """The standard deviation of `rise`. Noise in exact results is what the model misses."""
         spread = self._process.spread(step)
         if self._centre is None:
-            return float(np.linalg.norm(spread))
+            return math.hypot(np.linalg.norm(spread), self._process.noise * self._exact)
         residuals = self._centre + self._process.at(step)[0]
         return float(2 * np.linalg.norm(spread @ residuals) + np.square(spread).sum())
 

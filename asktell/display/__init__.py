@@ -6,38 +6,43 @@ The names here are all that the bridge may use of it. They are not public.
 from asktell.display.concerns import doubts, edited_text
 from asktell.display.failures import kind_of, last_error, message_of
 from asktell.display.feasibility import why_no_optima
+from asktell.display.optima import MOST_ROWS, best_ranges, optima_rows
 from asktell.display.outlook import outlook
 from asktell.display.printing import (
-    MOST_ROWS,
     counted,
     design_text,
     html_table,
+    in_blocks,
     no_optima,
-    optima_html,
-    optima_rows,
     shortened,
     summary,
     value_text,
 )
+from asktell.display.ranges import ranged_count, ranges_key, ranges_rows, ranges_title
 from asktell.display.standing import Standing, standing_of
 from asktell.display.timing import clock_text
 
 __all__ = [
     "MOST_ROWS",
     "Standing",
+    "best_ranges",
     "clock_text",
     "counted",
     "design_text",
     "doubts",
     "edited_text",
     "html_table",
+    "in_blocks",
     "kind_of",
     "last_error",
     "message_of",
     "no_optima",
-    "optima_html",
     "optima_rows",
     "outlook",
+    "ranged_count",
+    "ranges_key",
+    "ranges_rows",
+    "ranges_title",
     "shortened",
     "standing_of",
     "summary",

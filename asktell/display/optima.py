@@ -1,29 +1,145 @@
-"""The list that `optima` returns."""
+"""Optima as tables, and the list that prints as one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from html import escape
 from typing import Any
 
+from asktell.core.ranges import Ranges
 from asktell.core.results import Optimum
 from asktell.core.space import Space
+from asktell.core.terminal import terminal_line
 from asktell.display import printing
+from asktell.display.printing import Row, html_table, text_table
+from asktell.display.ranges import ranged_count, ranges_key, ranges_rows, ranges_title
+from asktell.display.readable import Readable
+
+MOST_ROWS = 30
+"""How many optima are printed before the rest are only counted."""
+MOST_OUTPUTS = 6
+LONGEST_OUTPUT, LONGEST_LIST = 24, 60
+
+
+def best_ranges(
+    study: Readable, optima: Sequence[Optimum], count: int | None, within: float | None = None
+) -> list[Ranges]:
+    """Those of the first `count` of `optima`, or with None of as many as a table shows."""
+    count = ranged_count(study.space) if count is None else count
+    return [study.ranges(optimum, within, warn=False) for optimum in optima[:count]]
+
+
+def optima_rows(
+    space: Space, optima: Sequence[Optimum], ranges: Sequence[Ranges] = ()
+) -> list[Row]:
+    """A header and a row for each optimum.
+
+    `ranges` are those of the first few. A column that has nothing to say is left out.
+    """
+    before = {
+        "#": [str(rank) for rank in range(1, len(optima) + 1)],
+        "value": [f"{each.value:.7g}" for each in optima],
+        "uncertainty": [printing.uncertainty_text(each) for each in optima],
+        "converged": ["yes" if each.converged else "no" for each in optima],
+    }
+    after = [
+        ("id", ["" if each.id is None else str(each.id) for each in optima]),
+        *((_short(key), [_output(o.info.get(key)) for o in optima]) for key in _outputs(optima)),
+        ("active", [_listed(each.active) for each in optima]),
+        ("not fixed", [_listed(each.not_fixed) for each in ranges] + [""] * len(optima)),
+    ]
+    lead = [(name, *cells) for name, cells in before.items() if any(cells)]
+    cells = [printing.parameter_cells(space, each.params) for each in optima]
+    rest = [(name, *cells[: len(optima)]) for name, cells in after if any(cells)]
+    columns = *lead, *zip(space.names, *cells, strict=True), *rest
+    return list(zip(*columns, strict=True))
+
+
+def _outputs(optima: Sequence[Optimum]) -> list[str]:
+    """The first keys of `info` that hold one number or text."""
+    keys = (key for each in optima for key, entry in each.info.items() if _output(entry))
+    return list(dict.fromkeys(keys))[:MOST_OUTPUTS]
+
+
+def _output(entry: object) -> str:
+    if isinstance(entry, float):
+        return f"{entry:.6g}"
+    return _short(entry) if isinstance(entry, int | str) else ""
+
+
+def _short(text: object) -> str:
+    return printing.shortened(terminal_line(text), LONGEST_OUTPUT)
+
+
+def _listed(names: Sequence[str]) -> str:
+    return printing.shortened(terminal_line(", ".join(names)), LONGEST_LIST)
+
+
+def _text(space: Space, optima: Sequence[Optimum], ranges: Sequence[Ranges]) -> str:
+    lines = [text_table(*optima_rows(space, optima[:MOST_ROWS], ranges))]
+    if len(optima) > MOST_ROWS:
+        lines.append(f"and {len(optima) - MOST_ROWS:,} more")
+    if ranges:
+        table = text_table(*ranges_rows(space, ranges))
+        lines += ["", ranges_title(ranges, len(optima)), table, *ranges_key(ranges)]
+    return "\n".join(lines)
+
+
+def _html(space: Space, optima: Sequence[Optimum], ranges: Sequence[Ranges]) -> str:
+    parts = [html_table(*optima_rows(space, optima[:MOST_ROWS], ranges))]
+    if len(optima) > MOST_ROWS:
+        parts.append(_paragraph(f"and {len(optima) - MOST_ROWS:,} more"))
+    if ranges:
+        title, table = ranges_title(ranges, len(optima)), html_table(*ranges_rows(space, ranges))
+        parts += [_paragraph(title), table, *map(_paragraph, ranges_key(ranges))]
+    return "".join(parts)
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
+
+
+def study_text(study: Readable) -> str:
+    optima = repr(study.optima()) if study.best else printing.no_optima(study)
+    return f"{printing.summary(study)}\n{optima}"
+
+
+def study_html(study: Readable) -> str:
+    if not study.best:
+        return _paragraph(f"{printing.summary(study)} {printing.no_optima(study)}")
+    optima = study.optima()
+    tables = _html(study.space, optima, best_ranges(study, optima, None))
+    return _paragraph(printing.summary(study)) + tables
 
 
 class Optima(list[Optimum]):
-    """A list of optima that prints as a table, as do its slices."""
+    """A list of optima that prints as a table, as do its slices. Its `study` gives the ranges."""
 
-    def __init__(self, optima: Iterable[Optimum], space: Space) -> None:
+    _study: Readable | None = None
+
+    def __init__(
+        self, optima: Iterable[Optimum], space: Space, study: Readable | None = None
+    ) -> None:
         super().__init__(optima)
-        self._space = space
+        self._space, self._study = space, study
 
     def __getitem__(self, index: Any) -> Any:
         found = super().__getitem__(index)
-        return Optima(found, self._space) if isinstance(index, slice) else found
+        return Optima(found, self._space, self._study) if isinstance(index, slice) else found
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy does not take the whole study with it."""
+        return {"_space": self._space}
 
     def __repr__(self) -> str:
-        return printing.optima_text(self._space, self) if self._tabular() else super().__repr__()
+        return _text(self._space, self, self._ranges()) if self._tabular() else super().__repr__()
 
     def _repr_html_(self) -> str | None:
-        return printing.optima_html(self._space, self) if self._tabular() else None
+        return _html(self._space, self, self._ranges()) if self._tabular() else None
+
+    def _ranges(self) -> list[Ranges]:
+        with suppress(ValueError):  # the user has put another study's optimum in it
+            return [] if self._study is None else best_ranges(self._study, self, None)
+        return []
 
     def _tabular(self) -> bool:
         """False if it is empty, or the user has put something else in it."""

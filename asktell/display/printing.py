@@ -1,7 +1,7 @@
-"""Studies and optima as tables, in plain text and in HTML. Every cell is text, never markup."""
+"""Numbers, sentences and tables, in plain text and in HTML. Every cell is text, never markup."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 
 from asktell.core.arrays import Floats
@@ -13,8 +13,8 @@ from asktell.display.readable import Readable
 
 Row = Sequence[str]
 
-MOST_ROWS = 30
-"""How many optima are printed before the rest are only counted."""
+WIDTH = 120
+"""Of a table in plain text."""
 
 
 def parameter_cells(space: Space, params: Params) -> list[str]:
@@ -45,37 +45,33 @@ def _cell(kind: Parameter, value: float | str) -> str:
 
 def value_text(optimum: Optimum, digits: int = 7) -> str:
     """Its value, and after it any uncertainty."""
-    error = "" if optimum.uncertainty is None else f" +/- {_uncertainty_cell(optimum)}"
+    error = "" if optimum.uncertainty is None else f" +/- {uncertainty_text(optimum)}"
     return f"{optimum.value:.{digits}g}{error}"
 
 
-def _uncertainty_cell(optimum: Optimum) -> str:
+def uncertainty_text(optimum: Optimum) -> str:
     return "" if optimum.uncertainty is None else f"{optimum.uncertainty:.2g}"
 
 
-def optima_rows(space: Space, optima: Sequence[Optimum]) -> list[Row]:
-    """A header, then each optimum's rank, value, any uncertainty, convergence and parameters."""
-    noisy = any(optimum.uncertainty is not None for optimum in optima)
-    rows: list[Row] = [("#", "value", *["uncertainty"] * noisy, "converged", *space.names)]
-    for rank, optimum in enumerate(optima, start=1):
-        lead = (str(rank), f"{optimum.value:.7g}", *[_uncertainty_cell(optimum)] * noisy)
-        converged = "yes" if optimum.converged else "no"
-        rows.append((*lead, converged, *parameter_cells(space, optimum.params)))
-    return rows
+def in_blocks(
+    rows: Sequence[Row], width: int, gap: int, measure: Callable[[str], int] = len
+) -> list[list[Row]]:
+    """A table as several that fit `width` characters. Each repeats the first column."""
+    widths = [max(map(measure, column)) + gap for column in zip(*rows, strict=True)]
+    blocks = [[0]]
+    for column, own in enumerate(widths[1:], 1):
+        if column > 1 and sum(widths[each] for each in blocks[-1]) + own - gap > width:
+            blocks.append([0])
+        blocks[-1].append(column)
+    return [[[row[column] for column in block] for row in rows] for block in blocks]
 
 
-def optima_text(space: Space, optima: Sequence[Optimum]) -> str:
-    rows = optima_rows(space, optima[:MOST_ROWS])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
-    if len(optima) > MOST_ROWS:
-        lines.append(f"and {len(optima) - MOST_ROWS:,} more")
-    return "\n".join(lines)
+def text_table(*rows: Row) -> str:
+    def lines(block: list[Row]) -> str:
+        widths = [max(map(len, column)) for column in zip(*block, strict=True)]
+        return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in block)
 
-
-def optima_html(space: Space, optima: Sequence[Optimum], most: int = MOST_ROWS) -> str:
-    rest = f"<p>and {len(optima) - most:,} more</p>" if len(optima) > most else ""
-    return html_table(*optima_rows(space, optima[:most])) + rest
+    return "\n\n".join(map(lines, in_blocks(rows, WIDTH, 2)))
 
 
 def html_table(header: Row, *rows: Row) -> str:
@@ -114,14 +110,3 @@ def summary(study: Readable) -> str:
 
 def no_optima(study: Readable) -> str:
     return f"No optima: {why_no_optima(study.history)}."
-
-
-def study_text(study: Readable) -> str:
-    optima = optima_text(study.space, study.optima()) if study.best else no_optima(study)
-    return f"{summary(study)}\n{optima}"
-
-
-def study_html(study: Readable) -> str:
-    if not study.best:
-        return f"<p>{escape(summary(study))} {escape(no_optima(study))}</p>"
-    return f"<p>{escape(summary(study))}</p>{optima_html(study.space, study.optima())}"

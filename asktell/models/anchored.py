@@ -60,6 +60,7 @@ class AnchoredProcess:
 
     Attributes:
         evidence: The log marginal likelihood, less a constant; -inf if the fit broke down.
+        noise: The standard deviation of a result's noise, summed in squares over the outputs.
     """
 
     def __init__(
@@ -90,6 +91,7 @@ class AnchoredProcess:
             return
         self._white = dtrtrs(self._root, changes * self._scales[:, None], lower=1)[0]
         amplitude = max(float(np.square(self._white).sum()), np.finfo(float).tiny)
+        self.noise = math.sqrt(noise * amplitude / len(own))
         self.evidence = float(  # eq. 2.30, at the likeliest amplitude
             log_slope
             - 0.5 * len(own) * math.log(amplitude)

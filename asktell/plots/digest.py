@@ -8,10 +8,13 @@ import numpy as np
 from asktell.core.arrays import Floats, Indices, Mask, Points
 from asktell.core.costs import LARGEST
 from asktell.core.levels import Listed
+from asktell.core.ranges import Ranges, Slice
 from asktell.core.results import Optimum
 from asktell.core.space import Space
+from asktell.display.optima import best_ranges
 from asktell.display.readable import Readable
 from asktell.display.timing import start_times
+from asktell.plots.style import RANK_COLOURS
 
 NEAR = 0.01
 """A result this close to an optimum, as a share of each range and of the values, has found it."""
@@ -31,9 +34,12 @@ class Shifts(NamedTuple):
 
 
 class Digest:
-    """A study at one moment."""
+    """A study at one moment. The best `ranged` optima get ranges, with a tolerance of `within`."""
 
-    def __init__(self, source: Readable) -> None:
+    def __init__(
+        self, source: Readable, within: float | None = None, ranged: int | None = None
+    ) -> None:
+        self._within, self._ranged = within, ranged
         self.source, self.space = source, Space(source.space.parameters)
         """Without its conditions, so that a parameter that an equality fixes has an axis too."""
         self.history = history = source.history
@@ -67,6 +73,15 @@ class Digest:
     @cached_property
     def optima(self) -> list[Optimum]:
         return self.source.optima() if self.source.best else []
+
+    @cached_property
+    def ranges(self) -> list[Ranges]:
+        return best_ranges(self.source, self.optima, self._ranged, self._within)
+
+    @cached_property
+    def slices(self) -> list[dict[str, Slice]]:
+        drawn = self.optima[: min(len(self.ranges), len(RANK_COLOURS))]
+        return [self.source.slices(optimum, self._within) for optimum in drawn]
 
     @cached_property
     def optima_x(self) -> Floats:

@@ -11,14 +11,9 @@ from asktell.core.arrays import Floats, Indices
 from asktell.core.costs import LARGEST
 from asktell.plots import style
 from asktell.plots.digest import Digest, spread
-from asktell.plots.style import INK, LITERAL
+from asktell.plots.style import INK, LITERAL, RANK_COLOURS
 from asktell.store.fit_data import FitData, Series
 
-RANK_COLOURS = (
-    *("#56b4e9", "#d55e00", "#009e73", "#7b3294", "#e69f00"),
-    *("#0050a0", "#e377c2", "#8c564b", "#a6b800", "#777777"),
-)
-"""By rank. Only so many optima are drawn."""
 MOST_SERIES = 8
 STRETCHES = 400
 """A long line keeps its lowest and highest point in each of so many stretches of its x axis."""
@@ -85,9 +80,7 @@ def draw_fit(study: Digest, figure: Figure | None = None) -> Figure:
     if sum(np.size(line.get_xdata()) for line in lines) > MOST_VECTOR_POINTS:
         for line in lines:
             line.set_rasterized(True)
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    look = {"frameon": False, "fontsize": 9, "columnspacing": 1.0, "handlelength": 1.5}
-    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), **look)
+    style.legend(figure, figure.axes[0].get_legend_handles_labels()[0])
     return figure
 
 
@@ -159,7 +152,7 @@ def _look(panel: _Panel, rank: int) -> dict[str, Any]:
         np.geomspace(widest if len(ranks) > 1 else 1.8, 1.0, len(ranks))[ranks.index(rank)]
     )
     lone = {"marker": "o", "ms": 4 + 2 * width} if panel.places[0] == panel.places[-1] else {}
-    return {"color": RANK_COLOURS[rank], "linewidth": width, "label": f"#{rank + 1}", **lone}
+    return style.of_rank(rank) | {"linewidth": width, "label": f"#{rank + 1}", **lone}
 
 
 def _count_along(axes: Axes, label: str) -> None:

@@ -72,7 +72,9 @@ def _constraints(ledger: Ledger, ids: Indices, points: Points) -> Iterator[tuple
 
     space, own, settled = ledger.space, ledger.constraints[ids], ledger.settled()
     broken = settled[(ledger.constraints[settled] > 0).any(axis=1)][-MOST_INFEASIBLE:]
-    holds, sign = own == 0, -1 if ledger.maximize else 1
+    # Some simulators give only the violation, which is 0 wherever a constraint is met.
+    holds = (own == 0) & (ledger.constraints[settled] < 0).any(axis=0)
+    sign = -1 if ledger.maximize else 1
     if len(broken):
         theirs, ranks = space.encode(ledger.x[broken]), np.arange(min(NEIGHBOURS, len(broken)))
         cells = np.array([space.cell_at(point) for point in points]) * ~space.unordered
@@ -80,7 +82,8 @@ def _constraints(ledger: Ledger, ids: Indices, points: Points) -> Iterator[tuple
             limits, gaps = ledger.constraints[broken[rows]], np.abs(theirs[rows] - points)
             distances = gaps.max(axis=1, keepdims=True)
             with np.errstate(all="ignore"):
-                is_close = (distances <= NEARBY) & (distances * own / (own - limits) <= ON_EDGE)
+                is_close = distances * np.where(own < 0, own / (own - limits), 1.0) <= ON_EDGE
+            is_close &= distances <= NEARBY
             is_next = (gaps <= 1.5 * cells + NEARBY * (cells == 0)).all(axis=1)
             is_next &= (gaps * cells).any(axis=1)
             is_next &= sign * ledger.values[broken[rows]] < sign * ledger.values[ids]

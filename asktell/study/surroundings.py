@@ -1,19 +1,23 @@
 """The results around an optimum, and the tolerance in value that its ranges have by default."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from asktell.basins.surface import Around
 from asktell.core.arrays import Floats, Points
 from asktell.core.costs import LARGEST, feasible
+from asktell.core.results import Optimum
+from asktell.study.images import Image
 from asktell.study.ledger import Ledger
 
 MOST_RESULTS = 20_000
 MOST_OTHERS = 50
 CONFIDENCE = 0.95
-SHARE = 0.01
-"""Of the best value's depth below the median of results that are spread over the space."""
+SHARE = 0.02
+"""Of the best value's depth below the median of results that are spread over the space. It is
+divided among the parameters, as each adds to that depth."""
 MOST_SPREAD = 300
 APART = 0.15
 """Those differ by this share of a range, in the root mean square over the axes."""
@@ -21,28 +25,37 @@ EXACT = 1e-9
 """A fit whose misfit is under this share of that tolerance has no scatter to take errors from."""
 
 
-def around(ledger: Ledger, id_: int, squares: bool) -> Around:
-    """The nearest results that have a value and the same unordered choices."""
+def around(ledger: Ledger, id_: int, squares: bool, images: Sequence[Image] = ()) -> Around:
+    """The nearest results that have a value and the same unordered choices, and their `images`."""
     space, ids = ledger.space, ledger.settled()
     ids = ids[np.abs(ledger.values[ids]) <= LARGEST]
-    steps = space.encode(ledger.x[ids]) - space.encode(ledger.x[[id_]])
+    x = np.vstack([ledger.x[ids], *(image(ledger.x[ids]) for image in images)])
+    ids, inside = np.tile(ids, 1 + len(images)), space.holds(x).all(axis=1)
+    ids, steps = ids[inside], space.encode(x[inside]) - space.encode(ledger.x[[id_]])
     rows = np.flatnonzero(~steps[:, space.unordered].any(axis=1))
     if len(rows) > MOST_RESULTS:
         rows = rows[np.argsort(np.square(steps[rows]).sum(axis=1), kind="stable")[:MOST_RESULTS]]
     ids = ids[rows]
     rises = (ledger.values[ids] - ledger.values[id_]) * (-1 if ledger.maximize else 1)
-    found = Around(steps[rows], rises, ledger.constraints[ids], ledger.constraints[id_])
+    limits = _two_sided(ledger.constraints[[id_, *ids]])
+    found = Around(steps[rows], rises, limits[1:], limits[0])
     if squares and all(each in ledger.residuals for each in [id_, *ids.tolist()]):
         residuals = [ledger.residuals[each] for each in ids.tolist()]
         return found._replace(residuals=residuals, own_residuals=ledger.residuals[id_])
     return found
 
 
-def to_others(ledger: Ledger, id_: int, optima: Points) -> Floats:
+def _two_sided(limits: Floats) -> Floats:
+    """A constraint that is 0 wherever it is met becomes -1 there and 1 elsewhere."""
+    return np.where((limits < 0).any(axis=0), limits, np.where(limits > 0, 1.0, -1.0))
+
+
+def to_others(ledger: Ledger, id_: int, optima: Sequence[Optimum]) -> Floats:
     """(k, D) the steps to the nearest other `optima` that have the same unordered choices."""
-    steps = optima - ledger.space.encode(ledger.x[[id_]])
+    points = ledger.space.encode(np.array([ledger.x[id_], *(each.x for each in optima)]))
+    steps: Floats = points[1:] - points[0]
     steps = steps[steps.any(axis=1) & ~steps[:, ledger.space.unordered].any(axis=1)]
-    return steps[np.argsort(np.square(steps).sum(axis=1), kind="stable")[:MOST_OTHERS]]
+    return steps.take(np.argsort(np.square(steps).sum(axis=1), kind="stable")[:MOST_OTHERS], axis=0)
 
 
 def usual_tolerance(ledger: Ledger) -> float:
@@ -53,7 +66,11 @@ def usual_tolerance(ledger: Ledger) -> float:
     depths = costs[_spread(ledger.points[ids[:MOST_SPREAD]])] - costs.min()
     depths = np.unique(depths[depths > 0])  # a value that marks a failure counts once
     depth = np.quantile(depths, 0.5, method="lower") if len(depths) else np.ptp(costs)
-    return float(f"{SHARE * (depth or abs(costs[0]) or 1.0):.0e}") or math.ulp(0.0)
+    return one_digit(SHARE / max(ledger.space.dimension, 2) * (depth or abs(costs[0]) or 1.0))
+
+
+def one_digit(tolerance: float) -> float:
+    return float(f"{tolerance:.0e}") or math.ulp(0.0)
 
 
 def _spread(points: Points) -> list[int]:

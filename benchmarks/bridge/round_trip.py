@@ -104,7 +104,8 @@ def report(folder: Path, length: float) -> str:
 
     def row(label: str, above: str, below: str) -> list[str]:
         """The ratio of two costs, in whose names {} stands for the algorithm."""
-        return [label, *(f"{cost[above.format(a)] / cost[below.format(a)]:.1f}" for a in ALGORITHMS)]
+        ratios = (cost[above.format(name)] / cost[below.format(name)] for name in ALGORITHMS)
+        return [label, *(f"{ratio:.1f}" for ratio in ratios)]
 
     times = [
         *((f"{label}, one message", cost[f"{name} 1"]) for name, label in ALGORITHMS.items()),

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from bridge.cli import algorithms, check, data, keygen, results, retry, run, serve, work
+from bridge.cli import algorithms, check, data, keygen, reporting, results, retry, run, serve, work
 from bridge.cli.text import complain
 
 __all__ = ["main"]
@@ -28,7 +28,7 @@ app.command()(serve.serve)
 app.command()(work.work)
 app.command()(results.status)
 app.command()(results.optima)
-app.command()(results.report)
+app.command()(reporting.report)
 app.command()(data.ask)
 app.command()(data.tell)
 app.command("import")(data.import_)

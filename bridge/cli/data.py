@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
-from bridge.cli.results import AsJson, Store, Within, load_copy, optima_for_export
+from bridge.cli.results import (
+    AsJson,
+    Ranged,
+    Store,
+    Tolerance,
+    Within,
+    load_copy,
+    optima_for_export,
+)
 from bridge.cli.text import say, share
 
 if TYPE_CHECKING:
@@ -173,18 +181,21 @@ def export(
     output: Output = None,
     as_json: AsJson = False,
     decimal: Decimal = None,
+    tolerance: Tolerance = None,
+    ranged: Ranged = None,
 ) -> None:
     """Write a study's history or optima as CSV or JSON, with every digit."""
     from bridge.sheets import writing
     from bridge.studies.sources import is_study_file
 
-    if within is not None and not optima:
-        raise ValueError("--within needs --optima")
+    for flag, given in (("within", within), ("tolerance", tolerance), ("ranges", ranged)):
+        if given is not None and not optima:
+            raise ValueError(f"--{flag} needs --optima")
     if output and (is_study_file(output) or output.suffix.lower() == ".toml"):
         raise ValueError(f"{output}: an export would replace a study; name another file")
     optimizer = load_copy(store)
     if optima:
-        table = writing.optima(optimizer.space.names, optima_for_export(optimizer, within))
+        table = optima_for_export(optimizer, within, ranged, tolerance)
     else:
         table = writing.history(optimizer)
     with _opened(output) as file:

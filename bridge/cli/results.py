@@ -1,4 +1,4 @@
-"""`asktell status`, `optima` and `report`: read a study file, also while it is being written."""
+"""`asktell status` and `optima`: read a study file, also while it is being written."""
 
 import json
 import sys
@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bridge.cli.text import complain, say, share
-from bridge.core.untrusted import terminal_line
 
 if TYPE_CHECKING:
-    from asktell import Optimizer, Optimum
+    from asktell import Optimizer
+    from bridge.sheets.writing import Table
 
 Store = Annotated[
     Path, typer.Argument(metavar="STORE", help="A study file, or the study.toml that names it.")
@@ -24,12 +24,33 @@ Within = Annotated[
 ]
 
 
+def _checked_tolerance(value: float | None) -> float | None:
+    if value is not None and not 0 <= value <= 1e150:
+        raise typer.BadParameter(f"must be a finite number of at least 0, got {value}")
+    return value
+
+
+Tolerance = Annotated[
+    float | None,
+    typer.Option(
+        metavar="VALUE",
+        help="The change in value that a range allows.",
+        callback=_checked_tolerance,
+    ),
+]
+Ranged = Annotated[
+    int | None, typer.Option("--ranges", min=0, metavar="N", help="Give the best N optima ranges.")
+]
+EXPORTED = 10
+"""A file has ranges for this many times as many optima as a table."""
+
+
 def load_copy(store: Path) -> "Optimizer":
     """A copy of the study in memory. A study.toml that has changed a limit counts."""
-    return _load(store)[0]
+    return load_live(store)[0]
 
 
-def _load(store: Path) -> "tuple[Optimizer, bool | None]":
+def load_live(store: Path) -> "tuple[Optimizer, bool | None]":
     """The copy, and whether a process is writing the study, if that is known."""
     import asktell
     from asktell.store import has_writer
@@ -48,14 +69,19 @@ def _load(store: Path) -> "tuple[Optimizer, bool | None]":
     return optimizer, written or has_writer(file)
 
 
-def optima_for_export(optimizer: "Optimizer", within: float | None) -> "list[Optimum]":
-    """The optima; if there are none, standard error says why."""
-    from asktell.display import no_optima
+def optima_for_export(
+    optimizer: "Optimizer", within: float | None, ranged: int | None, tolerance: float | None
+) -> "Table":
+    """If there are no optima, standard error says why."""
+    from asktell.display import best_ranges, no_optima, ranged_count
+    from bridge.sheets import writing
 
-    if optimizer.best:
-        return optimizer.optima(within)
-    say(no_optima(optimizer))
-    return []
+    if not optimizer.best:
+        say(no_optima(optimizer))
+    found = optimizer.optima(within) if optimizer.best else []
+    ranged = EXPORTED * ranged_count(optimizer.space) if ranged is None else ranged
+    ranges = best_ranges(optimizer, found, ranged, tolerance)
+    return writing.optima(optimizer.space.names, found, ranges)
 
 
 def status(store: Store, as_json: AsJson = False) -> None:
@@ -71,7 +97,7 @@ def status(store: Store, as_json: AsJson = False) -> None:
     from bridge.cli.tables import print_table
     from bridge.core.optima import uncertainty_field
 
-    optimizer, written = _load(store)
+    optimizer, written = load_live(store)
     best, now = optimizer.best, standing_of(optimizer, optimizer.history, time.time(), written)
     oldest = {**asdict(now.running[0]), "overdue": bool(now.overdue)} if now.running else None
     facts = {
@@ -120,37 +146,22 @@ def status(store: Store, as_json: AsJson = False) -> None:
         complain("warning", warning)
 
 
-def optima(store: Store, within: Within = None, as_json: AsJson = False) -> None:
-    """List a study's distinct optima, best first."""
+def optima(
+    store: Store,
+    within: Within = None,
+    as_json: AsJson = False,
+    tolerance: Tolerance = None,
+    ranged: Ranged = None,
+) -> None:
+    """List a study's distinct optima, best first, and their ranges."""
     from asktell.display import doubts
     from bridge.cli.tables import print_optima
-    from bridge.sheets import writing
 
     optimizer = load_copy(store)
     if as_json:
-        found = optima_for_export(optimizer, within)
-        writing.optima(optimizer.space.names, found).write_json(sys.stdout)
+        optima_for_export(optimizer, within, ranged, tolerance).write_json(sys.stdout)
     else:
-        print_optima(optimizer, optimizer.optima(within) if optimizer.best else [])
+        found = optimizer.optima(within) if optimizer.best else []
+        print_optima(optimizer, found, ranged, tolerance)
     for warning in doubts(optimizer.history, optimizer.observations):
         complain("warning", warning)
-
-
-def report(
-    store: Store,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write here, not to STORE's .html."),
-    ] = None,
-) -> None:
-    """Write a study's optima, pictures and failures as one HTML page."""
-    from bridge.cli.report import render
-
-    optimizer, written = _load(store)
-    page = output or store.with_suffix(".html")
-    if page.suffix.lower() not in (".html", ".htm") or (page.exists() and page.samefile(store)):
-        raise ValueError(f'--output must name an .html file other than the study, got "{page}"')
-    # Most definitions are called study.toml, so their folder says more.
-    title = store.resolve().parent.name if store.name == "study.toml" else store.name
-    page.write_text(render(optimizer, title, written), encoding="utf-8")
-    print(terminal_line(page))

@@ -14,7 +14,7 @@ from asktell import Note, Optimizer
 from asktell.study import Earlier, Space, assumed, left_out
 from bridge.core.untrusted import printable
 from bridge.sheets.foreign import Foreign, aliases
-from bridge.sheets.headings import RECORDS, REFUNDED, Headings
+from bridge.sheets.headings import EXPLANATIONS, RECORDS, REFUNDED, Headings
 from bridge.sheets.numbers import RESULT_ADVICE, Numbers, is_failure
 from bridge.sheets.residuals import (
     are_behind,
@@ -160,7 +160,8 @@ class Results:
 
     def unread(self) -> list[str]:
         """A remark on the columns that were passed over, if any is not asktell's own."""
-        own = set(map(self._own, ("id", "rank", "converged", "uncertainty", *RECORDS, REFUNDED)))
+        words = "id", "rank", "converged", "uncertainty", *RECORDS, REFUNDED, *EXPLANATIONS
+        own = {*map(self._own, words), *self._own.ends()}
         used = {*self._used, *(self._foreign.records if self._foreign else ())}
         headings = [
             f'"{heading}"'

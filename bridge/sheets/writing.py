@@ -2,15 +2,15 @@
 
 import csv
 import json
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
+from itertools import starmap, zip_longest
 from typing import Any, NamedTuple, TextIO
 
-from asktell import Batch, Note, Optimizer, Optimum
-from bridge.core.optima import to_record
+from asktell import Batch, Note, Optimizer, Optimum, Ranges
+from bridge.core.optima import finite, to_record
 from bridge.sheets.choices import marked, text_cell
-from bridge.sheets.headings import RECORDS, REFUNDED, Headings
+from bridge.sheets.headings import EXPLANATIONS, RECORDS, REFUNDED, Headings
 from bridge.sheets.numbers import FAILED
 
 Record = dict[str, Any]
@@ -44,20 +44,42 @@ def candidates(names: Sequence[str], batch: Batch, constraints: int, residuals: 
     return Table(
         ({"id": id_, "x": x, "params": params} for id_, x, params in entries),
         [own("id"), *names, *blank],
-        ([id_, *_settings(params), *[None] * len(blank)] for id_, _, params in entries),
+        ([id_, *_settings(params.values()), *[None] * len(blank)] for id_, _, params in entries),
     )
 
 
-def optima(names: Sequence[str], found: Sequence[Optimum]) -> Table:
+def optima(names: Sequence[str], found: Sequence[Optimum], ranges: Sequence[Ranges]) -> Table:
+    """`ranges` are those of the first few."""
     own = Headings(names)
+    records = [to_record(o) | _range_fields(each) for o, each in zip_longest(found, ranges)]
     noisy = any(optimum.uncertainty is not None for optimum in found)
-    words = ["value", "converged", *["uncertainty"] * noisy]
-    records = [to_record(optimum) for optimum in found]
-    return Table(
-        records,
-        [own("rank"), *names, *map(own, words)],
-        ([rank, *_settings(r["params"]), *map(r.get, words)] for rank, r in enumerate(records, 1)),
-    )
+    words = ["value", "converged", *["uncertainty"] * noisy, "id"]
+    extras = list(dict.fromkeys(key for optimum in found for key in optimum.info))
+    limits = own.constraints(len(found[0].constraints) if found else 0)
+
+    def cells(rank: int, record: Record) -> list[object]:
+        pairs = record["ranges"] or dict.fromkeys(names, (None, None))
+        facts = map(record.get, EXPLANATIONS)
+        return [
+            rank,
+            *_settings(record["params"].values()),
+            *map(record.get, words),
+            *record["constraints"],
+            *("; ".join(fact) if isinstance(fact, list) else fact for fact in facts),
+            *_settings(end for pair in pairs.values() for end in pair),
+            *map(record["info"].get, extras),
+        ]
+
+    rest = *map(own, EXPLANATIONS), *own.ends(), *(own(f"info.{key}") for key in extras)
+    header = [own("rank"), *names, *map(own, words), *limits, *rest]
+    return Table(records, header, starmap(cells, enumerate(records, 1)))
+
+
+def _range_fields(ranges: Ranges | None) -> Record:
+    if ranges is None:
+        return dict.fromkeys(("ranges", "within", "not_fixed", "not_known"))
+    flags = {"not_fixed": ranges.not_fixed, "not_known": ranges.not_known}
+    return {"ranges": dict(ranges), "within": ranges.within, **flags}
 
 
 def history(optimizer: Optimizer) -> Table:
@@ -73,9 +95,9 @@ def history(optimizer: Optimizer) -> Table:
                 "id": id_,
                 "x": past.x[row].tolist(),
                 "params": space.params(past.x[row]),
-                "value": _finite(float(past.values[row])),
-                "constraints": _finite(past.constraints[row].tolist()),
-                **({"residuals": _finite(past.residuals[row].tolist())} if width else {}),
+                "value": finite(float(past.values[row])),
+                "constraints": finite(past.constraints[row].tolist()),
+                **({"residuals": finite(past.residuals[row].tolist())} if width else {}),
                 "feasible": bool(past.feasible[row]),
                 "added": bool(past.added[row]),
                 "error": note.error,
@@ -84,13 +106,13 @@ def history(optimizer: Optimizer) -> Table:
                 "asked_at": _time(past.asked_at[row]),
                 "told_at": _time(past.told_at[row]),
                 **({REFUNDED: bool(past.refunded[row])} if REFUNDED in words else {}),
-                "info": _finite(note.info or {}),
+                "info": finite(note.info or {}),
             }
 
     def cells(record: Record) -> list[object]:
         return [
             record["id"],
-            *_settings(record["params"]),
+            *_settings(record["params"].values()),
             FAILED if record["value"] is None else record["value"],
             *record["constraints"],
             *record.get("residuals", ()),
@@ -103,17 +125,8 @@ def history(optimizer: Optimizer) -> Table:
     return Table(records(), [own("id"), *space.names, *results, *rest], map(cells, records()))
 
 
-def _settings(params: Record) -> list[object]:
-    return [marked(value) if isinstance(value, str) else value for value in params.values()]
-
-
-def _finite(entry: Any) -> Any:
-    """With None for the numbers that JSON lacks."""
-    if isinstance(entry, dict):
-        return {key: _finite(item) for key, item in entry.items()}
-    if isinstance(entry, list):
-        return [_finite(item) for item in entry]
-    return None if isinstance(entry, float) and not math.isfinite(entry) else entry
+def _settings(values: Iterable[object]) -> list[object]:
+    return [marked(value) if isinstance(value, str) else value for value in values]
 
 
 def _time(seconds: float) -> str:

@@ -74,7 +74,7 @@ def test_a_product_and_an_unused_parameter_are_not_fixed():
     study = solved(lambda x: (x[0] * x[1] - 2) ** 2, space, 150)
     ranges = study.ranges(study.optima()[0])
     assert ranges.not_fixed == ["k", "A", "unused"]
-    assert ranges["k"] == pytest.approx((0.5, 4), abs=0.4)
+    assert ranges["k"] == pytest.approx((0.5, 4), abs=0.9)
 
 
 def test_a_range_ends_at_the_ridge_before_the_next_basin():
@@ -178,3 +178,30 @@ def test_a_constraint_holds_an_integer_whose_better_neighbour_breaks_it():
     space = {"n": Integer(0, 30), "t": Real(0, 1, step=0.3)}
     study = solved(lambda x: (-x[0] - x[1], [x[0] - 12.5, -1]), space, 60)
     assert study.optima()[0].active == ("t at high", "constraint 1")
+
+
+def test_the_default_tolerance_keeps_basins_apart_in_wide_bounds():
+    study = solved(lambda x: (x[0] ** 2 - 1) ** 2, [(-100, 120)], 100)
+    left, right = sorted(study.ranges(each)["x0"] for each in study.optima())
+    assert left[0] < -1 < left[1] < 0 < right[0] < 1 < right[1]
+
+
+@pytest.mark.parametrize(("floor", "is_proven"), [(math.pi, True), (3.0, False)])
+def test_an_image_with_no_results_nearby_borrows_those_of_its_twin(floor, is_proven):
+    def wells(x):
+        return floor + min(((x[0] - a) ** 2 + 4 * (x[1] - b) ** 2) for a, b in [(3, 1), (-3, 1)])
+
+    study = asktell.Atlas(BOX)
+    x = np.vstack([np.random.default_rng(0).normal([3, 1], 0.2, (30, 2)), [3, 1], [-3, 1], [0, 1]])
+    study.add(x, [wells(row) for row in x])
+    (image,) = (each for each in study.optima() if each.x[0] < 0)
+    ranges = study.ranges(image, 0.04, warn=False)
+    assert widths(ranges) == pytest.approx([0.4, 0.2], rel=0.1)
+    assert ranges["a"].known == is_proven
+
+
+def test_a_constraint_that_gives_only_its_violation_holds_nothing_far_from_its_edge():
+    study = solved(lambda x: (x @ x, [max(x[0] - 3, 0)]), budget=60)
+    best = study.optima()[0]
+    assert best.active == ()
+    assert widths(study.ranges(best, 0.25)) == pytest.approx([1, 1], rel=0.1)

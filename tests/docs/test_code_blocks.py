@@ -112,7 +112,7 @@ def test_the_readmes_example_lists_four_minima_also_twice_in_a_notebook(folder, 
         exec(code, names)
         first = capsys.readouterr().out
         exec(code, names)
-    assert re.findall(r"(?m)^ *(\d+) ", first) == ["1", "2", "3", "4"]
+    assert re.findall(r"(?m)^ *(\d+) ", first) == ["1", "2", "3", "4"] * 2  # and their ranges
     assert capsys.readouterr().out == first
 
 

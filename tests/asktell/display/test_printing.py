@@ -17,18 +17,23 @@ def test_optima_are_a_list_that_prints_as_a_table():
     optima = wells().optima()
     assert isinstance(optima, list)
     assert optima == list(optima) == copy.deepcopy(optima)
-    assert str(optima).splitlines() == [
-        "#  value  converged  <b>gain  n",
-        "1   0.25         no        2  1",
-        "2      1         no        8  1",
+    lines = str(optima).splitlines()
+    assert lines[:4] == [
+        "#  value  converged  <b>gain  n  id    active",
+        "1   0.25         no        2  1   4  n at low",
+        "2      1         no        8  1  16  n at low",
+        "",
     ]
-    assert str(optima[:1]).splitlines() == str(optima).splitlines()[:2]
+    assert lines[4].startswith("Ranges: the value stays within")
+    assert lines[-1].startswith("? not known")
+    assert str(optima[:1]).splitlines()[:2] == lines[:2]
+    assert str(copy.deepcopy(optima)).splitlines() == lines[:3]
 
 
 def test_a_list_that_was_changed_still_prints():
     optima = wells().optima()
     optima *= 20
-    assert str(optima).endswith("and 10 more")
+    assert "\nand 10 more\n" in str(optima)
     optima[:] = ["other"]
     assert (repr(optima), optima._repr_html_()) == ("['other']", None)
 

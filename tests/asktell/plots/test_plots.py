@@ -109,7 +109,7 @@ AWKWARD = {
 @pytest.mark.parametrize("name", AWKWARD)
 def test_an_awkward_study_is_drawn_without_a_warning(name):
     optimizer = AWKWARD[name]()
-    for draw in (plots.evaluations, plots.progress, plots.workers):
+    for draw in (plots.evaluations, plots.progress, plots.workers, plots.ranges, plots.slices):
         figure = Figure()
         assert draw(optimizer, figure=figure) is figure
         figure.savefig(io.BytesIO(), dpi=30)
@@ -152,3 +152,21 @@ def test_a_parameter_that_an_equality_fixes_has_an_axis():
     optimizer = study(dict.fromkeys("abc", (0, 1)), max, require=["a + b + c == 1"])
     assert {"a", "b", "c"} <= texts(plots.evaluations(optimizer))
     assert "value" in " ".join(texts(plots.progress(optimizer)))
+
+
+def test_each_optimum_has_its_own_colour_in_every_figure():
+    def wells(x):
+        return min((x[0] - 2) ** 2, 0.5 + 9 * (x[0] + 2) ** 2) + x[1] ** 2 + x[2] ** 2
+
+    optimizer = asktell.optimize(wells, [(-4, 4)] * 3, budget=120, seed=1, interest=1)
+    figures = (
+        plots.evaluations(optimizer),
+        plots.ranges(optimizer, 0.1),
+        plots.slices(optimizer, 0.1),
+    )
+    for figure in figures:
+        drawn = {(line.get_gid(), line.get_color()) for line in figure.axes[0].lines}
+        assert drawn >= {("rank1", plots.RANK_COLOURS[0]), ("rank2", plots.RANK_COLOURS[1])}
+    assert {"-2", "0", "2"} <= texts(figures[0])
+    bars = [np.ptp(line.get_xdata()) for line in figures[1].axes[0].lines[::2]]
+    assert bars == pytest.approx([2 * 0.1**0.5, 2 * 0.1**0.5 / 3], rel=0.2)

@@ -20,8 +20,9 @@ def test_optima_prints_json_exactly_and_within_keeps_the_best(shell):
         for o in study.optima()
     ]
     assert len(expected) == 2
-    assert shell.json("optima", "s.study") == expected
-    assert shell.json("optima", "s.study", "--within", "0.1") == expected[:1]
+    for flags, count in (([], 2), (["--within", "0.1"], 1)):
+        records = shell.json("optima", "s.study", *flags)
+        assert [{key: each[key] for key in expected[0]} for each in records] == expected[:count]
 
 
 def test_names_and_errors_are_shown_as_text(shell):
@@ -49,7 +50,7 @@ def test_a_narrow_terminal_cuts_no_number_short(monkeypatch, capsys):
     study = asktell.Atlas([(1e6, 1e6 + 1)] * 12, seed=1)
     study.add([[1e6 + 0.12345] * 12], [1.0])
     print_optima(study, study.optima())
-    assert capsys.readouterr().out.count("=1000000.12345") == 12
+    assert capsys.readouterr().out.count(" 1000000.12345") == 12
 
 
 def test_algorithms_lists_the_registry_and_describes_one(shell):

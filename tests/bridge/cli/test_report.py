@@ -11,6 +11,7 @@ import asktell
 from asktell import Note
 from bridge.cli import app
 from bridge.cli.report import render
+from tests.bridge.wire_helpers import wait_until
 from tests.examples.needs import need
 
 NAME, WORKER = "<i>$a_^$ 厚", "</text><u>$_^$"
@@ -25,6 +26,8 @@ document.querySelector('pre').textContent = JSON.stringify({
   optima: all('#optima tbody tr').length, workers: words('#workers td'), labels: words('svg text'),
   widths: all('svg').map(each => each.getBoundingClientRect().width),
   overflows: page.documentElement.scrollWidth > page.documentElement.clientWidth,
+  faded: (all('nav input').at(-1).click(), all('svg .rank1, svg .rank2')
+    .map(each => [each.classList[1], this.contentWindow.getComputedStyle(each).opacity < 0.5])),
   injected: all('script, i, u').length,
   links: all('*').flatMap(each => [...each.attributes])
     .filter(each => ['href', 'src'].includes(each.localName)).map(each => each.value.slice(0, 5)),
@@ -62,14 +65,15 @@ def test_a_browser_shows_a_running_study_with_all_text_as_text(tmp_path, capsys)
 
     page = in_chromium(tmp_path)
     assert page["title"] == "wells.study"
-    assert page["parts"] == ["Optima", "Map", "Progress", "Failures", "Workers"]
-    assert page["header"] == ["#", "value", "converged", NAME, "b"]
+    assert page["parts"] == ["Optima", "Ranges", "Slices", "Map", "Progress", "Failures", "Workers"]
+    assert page["header"] == ["#", "value", "converged", NAME, "b", "id"]
     assert page["optima"] == len(optimizer.optima()) > 0
     assert page["messages"] == [MESSAGE.replace("\x1b", "\ufffd")]
     assert page["workers"][:3] == [WORKER, "101", "1"]
     assert {NAME, WORKER, "best value", "optima found"} <= set(page["labels"])
-    assert [width > 800 for width in page["widths"]] == [True] * 3
+    assert [width > 800 for width in page["widths"]] == [True] * 5
     assert (page["injected"], page["overflows"]) == (0, False)
+    assert set(map(tuple, page["faded"])) == {("rank1", True), ("rank2", False)}
     assert all(link.startswith(("#", "data:")) for link in page["links"])
 
 
@@ -99,3 +103,19 @@ def test_the_page_never_replaces_a_study(tmp_path):
         with pytest.raises(ValueError, match="other than the study"):
             report(*args)
     assert [asktell.load(tmp_path / name).evaluations for name in ("a.study", "b.html")] == [0, 0]
+
+
+def test_a_watched_page_follows_the_study_and_ends_with_it(shell):
+    page = shell.folder / "a.html"
+
+    def shows(words):
+        wait_until(lambda: page.exists() and words in page.read_text())
+        return page.read_text()
+
+    with asktell.Atlas([(0, 1)], budget=2, seed=1, store=shell.folder / "a.study") as optimizer:
+        watcher = shell.start("report", "a.study", "--watch")
+        assert 'http-equiv="refresh"' in shows("0 of 2 evaluations")
+        optimizer.tell(optimizer.ask(2).ids, [None, None])
+    assert shell.finish(watcher)[0].strip() == "a.html"
+    assert "refresh" not in shows("2 of 2 evaluations")
+    assert not list(shell.folder.glob(".a.html*"))
