@@ -19,6 +19,12 @@ INSIDE = 1e-11
 """And by this share of the constraint's change across the cube, for round-off."""
 
 
+def one_sided(limits: Floats, least: int = 2) -> Mask:
+    """(m,) which constraints (k, m) are ever broken, at `least` so often 0, and never lower."""
+    is_zero = np.count_nonzero(limits == 0, axis=0) >= least
+    return np.asarray(is_zero & (limits > 0).any(axis=0) & ~(limits < 0).any(axis=0))
+
+
 @record("trust_region.Constrained")
 class ConstrainedRegion(TrustRegion):
     """Its centre is always feasible, while its models learn from infeasible points as well.
@@ -79,6 +85,11 @@ class ConstrainedRegion(TrustRegion):
         self.costs = np.concatenate([self.costs, outputs[:, 0]])
         self.limits = np.concatenate([self.limits, outputs[:, 1:]])
 
+    @property
+    def is_guessing(self) -> bool:
+        """Whether it is held by an edge that it cannot place, as a constraint is 0 wherever met."""
+        return self.on_edge and bool(one_sided(self.limits).any())
+
     def remember(self, points: Points, costs: Costs) -> None:
         """`observe` has already done so."""
 
@@ -135,5 +146,7 @@ class ConstrainedRegion(TrustRegion):
             for rises, bend in zip((self.limits - levels).T, self.bends, strict=True)
         ]
         slopes, hessians = (np.array(part) for part in zip(*fits, strict=True))
+        if (unseen := ~self.limits.any(axis=0)).any():  # no edge is near, whatever was learned
+            hessians[unseen] = self.doubts[unseen] = 0.0
         self.bends = self.inverse.T @ hessians @ self.inverse / self.radius**2
         return levels, slopes, hessians

@@ -200,6 +200,7 @@ def test_an_image_with_no_results_nearby_borrows_those_of_its_twin(floor, is_pro
     assert ranges["a"].known == is_proven
 
 
+@pytest.mark.filterwarnings("ignore:constraint 1 is 0")
 def test_a_constraint_that_gives_only_its_violation_holds_nothing_far_from_its_edge():
     study = solved(lambda x: (x @ x, [max(x[0] - 3, 0)]), budget=60)
     best = study.optima()[0]

@@ -23,6 +23,7 @@ from asktell.basins.thinning import Candidates
 from asktell.core.arrays import Costs, Points
 from asktell.core.record import record
 from asktell.optimizer import Optimizer
+from asktell.searches.constrained_region import one_sided
 from asktell.study.algorithm import Proposal
 from asktell.study.view import Evaluations
 
@@ -65,6 +66,13 @@ class Atlas(Optimizer):
     _state: State
 
     def _advice(self) -> str | None:
+        study, (least, most) = self._study, settings.ONE_SIDED
+        is_due = study.constrained and least < len(study) < most
+        if is_due and (columns := one_sided(study[:].constraints, least)).any():
+            return (
+                f"constraint {columns.argmax() + 1} is 0 wherever it is met, so an optimum on its "
+                "edge is slow to find. Give its margin below 0, as in stress / limit - 1."
+            )
         if not (noise := self._state.archive.noise) or self.noisy:
             return None
         return (

@@ -147,6 +147,8 @@ class ModelSearch(Driven):
         if cost >= archive.best - archive.rounding:  # a deeper basin may be smoother
             round_off += archive.rounding / settings.DEVIATIONS
         precise = region.promise <= settings.PRECISION * depth + round_off
+        if precise and isinstance(region, ConstrainedRegion) and region.is_guessing:
+            return "stuck"
         self.close |= precise
         settled = region.length * region.radius < settings.SETTLED
         if precise and (settled or region.promise <= settings.RESOLUTION * depth + round_off):

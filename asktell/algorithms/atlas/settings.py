@@ -143,6 +143,8 @@ APPROACH = 0.4
 """How far a search must close in on a known basin, at most, before it is tested against that."""
 AUDIT = 4
 """One in so many searches that seem bound for a known basin goes on, in case that has a twin."""
+ONE_SIDED = 20, 200
+"""A constraint gets a warning if it is 0 in so many of the first results, and never lower."""
 BESIDE = 0.01
 """An unfinished point this near a listed basin is taken to be in it."""
 FLAT = 0.01

@@ -135,3 +135,12 @@ def test_a_slope_to_a_bound_and_an_idle_parameter_hold_up_no_search(seed):
     optima = solve(f, 250, seed, space, interest=1).optima()
     assert [each.value for each in optima] == pytest.approx([0, 0.2, 0.4], abs=1e-6)
     assert all(each.converged for each in optima)
+
+
+@pytest.mark.parametrize("given", [lambda excess: np.maximum(excess, 0), lambda excess: excess > 0])
+def test_a_constraint_that_is_zero_wherever_it_is_met_makes_no_false_optimum(seed, given):
+    optimizer = asktell.Atlas(BOX, budget=300, seed=seed)
+    with pytest.warns(UserWarning, match="constraint 1 is 0 wherever it is met"):
+        run(optimizer, himmelblau, n=1, constraints=lambda x: given(x.sum(axis=1) - 2) + 0.0)
+    converged = [each.value for each in optimizer.optima() if each.converged]
+    assert converged == pytest.approx([0, 0, 0], abs=1e-6)
