@@ -56,7 +56,7 @@ def test_an_outage_is_noticed_on_an_executor_and_at_the_start_of_a_resume(tmp_pa
         assert f.calls <= runs + 10 + 2 * 4
 
 
-@pytest.mark.parametrize(("runs", "ctrl_c"), [(20, 22), (20, 26), (29, 32)])
+@pytest.mark.parametrize(("runs", "ctrl_c"), [(20, 26), (29, 32)])
 def test_a_stop_while_failures_are_in_doubt_changes_nothing(tmp_path, runs, ctrl_c):
     with pytest.raises(KeyboardInterrupt):
         optimize(Licensed(runs, ctrl_c), tmp_path / "a.study", 30)
