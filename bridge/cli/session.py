@@ -90,7 +90,7 @@ def conclude(optimizer: Optimizer, store: Path, stopped_by: int | None = None) -
         if optimizer.best:
             with suppress(OSError):  # after SIGHUP there may be no terminal to write to
                 say("The optima so far:")
-                _show_optima(optimizer, store)
+                _show_optima(optimizer, store, ranged=0)  # whoever stopped it is waiting
         say(f"To resume: {shlex.join(['asktell', *sys.argv[1:]])}")
         raise typer.Exit(SIGNAL_STATUS + stopped_by)
     error = last_error(optimizer.history) if optimizer.failures else None
@@ -110,9 +110,9 @@ def conclude(optimizer: Optimizer, store: Path, stopped_by: int | None = None) -
     _show_optima(optimizer, store)
 
 
-def _show_optima(optimizer: Optimizer, store: Path) -> None:
+def _show_optima(optimizer: Optimizer, store: Path, ranged: int | None = None) -> None:
     optima = optimizer.optima() if optimizer.best else []
-    print_optima(optimizer, optima[:MOST_ROWS])
+    print_optima(optimizer, optima[:MOST_ROWS], ranged)
     if len(optima) > MOST_ROWS:
         say(f"For all {len(optima)} optima: asktell optima {shlex.quote(str(store))}")
     if sentence := outlook(optimizer):
