@@ -229,7 +229,11 @@ class Atlas(Optimizer):
     def _finish_best(self, searches: list[tuple[int, Job, Descent]], context: Context) -> bool:
         """Near the end of the budget, start finishing a basin if it is time to."""
         share = settings.ENDGAME * (2 if context.archive.noise else 1)
-        reserve = share * (self._budget or 0)
+        pace, budget = context.adaptation, self._budget or 0
+        if budget != pace.budget:  # a budget that is raised has an end of its own
+            pace.earlier = int(budget - context.left) if budget and pace.budget else 0
+            pace.budget = budget
+        reserve = share * (budget - pace.earlier)
         if context.left > reserve or not len(context.archive) or "endgame" in self.without:
             return False
         finishing = sum(job.arm == "polish" for job in self._state.jobs.running.values())

@@ -36,6 +36,9 @@ class Adaptation:
     """Whether two ends far apart have turned out to be one optimum, on any kind of floor."""
     walked: int = 0
     """The evaluations spent on finding out."""
+    budget: int = 0
+    earlier: int = 0
+    """The evaluations that had been made when the budget became that."""
 
     @staticmethod
     def none(dimension: int) -> "Adaptation":

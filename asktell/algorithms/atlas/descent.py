@@ -139,15 +139,16 @@ class Descent(Task):
     def _hand_over(self, context: Context) -> Outcome | None:
         """Go on from a trust region that is stuck.
 
-        At a kink a wider region often gets further down, and does so sooner than CMA-ES would.
-        CMA-ES is dear, so it is not called in merely to finish a poor basin.
+        That is dear, so on a short budget it waits until the basin's turn comes to be finished,
+        which a poor one's never does. At a kink a wider region often gets further down, and does
+        so sooner than CMA-ES would.
         """
         search, archive = self.search, context.archive
         poor = archive.gap(search.cost) > settings.NEAR_MISS * archive.depth(search.cost)
-        if poor and self.replaces >= 0:
+        short = context.left < settings.HURRY * context.dimension
+        if poor if self.replaces >= 0 else short:
             return self._arrive(False, context)
-        least = settings.SEARCHES_AHEAD * context.search_cost
-        hurried = least < context.left < settings.HURRY * context.dimension
+        hurried = short and context.left > settings.SEARCHES_AHEAD * context.search_cost
         gained = search.cost < self.stuck_at - settings.RESTART_GAIN * search.variation
         if hurried and gained and not poor and "restarts" not in context.without:
             self.stuck_at, radius = search.cost, math.sqrt(search.radius * self.reach)

@@ -71,7 +71,7 @@ class Insertion(Task):
         if (apart := test.tell(points, costs, context)) is None:
             return None
         self.test, row = None, archive.row(self.tested[-1])
-        if row is not None and not apart:
+        if row is not None and (not apart or self._is_beside(row, context)):
             if isinstance(test, Bisection):
                 self.found.floor = np.vstack([self.found.extent, *test.cuts])
             outcome = self._join(row, context)
@@ -85,6 +85,15 @@ class Insertion(Task):
             searched = not self.guessed and len(self.tested) == 1
             self.test = valley_test(self.found, archive.basins[row], context, searched)
         return None if self.test else self.begin(context)
+
+    def _is_beside(self, row: int, context: Context) -> bool:
+        """Whether it ties with an entry so close that a hill between is in the last digits."""
+        archive, found = context.archive, self.found
+        reach = settings.ZOOM**2 * settings.SAME * min(found.width, 1.0)
+        level = abs(archive.costs[row] - found.cost) <= archive.margin(
+            settings.PRECISION, found.cost
+        )
+        return bool(level and np.abs(archive.points[row] - found.point).max() <= reach)
 
     def _neighbours(self, context: Context) -> list[int]:
         """The nearest basin, the nearest as good or better, and the nearest by its own model."""

@@ -12,7 +12,7 @@ from asktell.algorithms.atlas.context import Context
 from asktell.algorithms.atlas.subspace import Subspace
 from asktell.algorithms.atlas.task import Driven, Ending
 from asktell.core.arrays import Costs, Floats, Mask, Points
-from asktell.core.costs import LARGEST
+from asktell.core.costs import FAILED, LARGEST
 from asktell.core.record import record
 from asktell.models.residuals import ResidualModel
 from asktell.searches.constrained_region import ConstrainedRegion
@@ -31,6 +31,7 @@ class ModelSearch(Driven):
     seen: int
     """How many of the study's results it has looked at."""
     spent: int = 0
+    failed: int = 0
     close: bool = False
     """Whether it has had the value to full precision, and is only refining the point."""
     zooms: list[tuple[float, float]] = field(default_factory=list)
@@ -114,6 +115,7 @@ class ModelSearch(Driven):
             apart &= ~(inner(others.points)[:, None] == region.awaited).all(axis=2).any(axis=1)
             self._remember(others.points[apart], context.unpenalised(others.costs[apart]), context)
         self.seen = context.evaluations
+        self.failed += int(np.count_nonzero(costs == FAILED))
         if isinstance(region, ConstrainedRegion):
             region.observe(inner(points), context.outputs(points))
         if context.space.region and (lower := costs < self.cost).any():
@@ -162,6 +164,8 @@ class ModelSearch(Driven):
         # A smooth valley may be long and narrow, but CMA-ES would be slower along it.
         patience = settings.CRAWL[len(self.zooms) > 1 and not self._sharpens(*self.zooms[-2:])]
         crawling = self.spent > patience * (len(region.point) + 5) ** 2
+        # No model shows it the edge of a region that fails.
+        crawling |= self.failed > max(self.spent / 2, settings.FAILURES * (len(region.point) + 2))
         if crawling or region.radius < settings.RADII[0] or self._is_kinked(size):
             slight = self.variation <= settings.ROUNDING * depth and self.steady is not None
             self.seems_rounded = slight and not (crawling or self.close)

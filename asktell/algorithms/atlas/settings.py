@@ -88,6 +88,8 @@ POLISH_RADIUS = 3e-5
 """The least first radius of a search that finishes a basin."""
 CRAWL = 6, 24
 """A search is stuck after this times (D + 5)^2 evaluations; the latter if curvature is steady."""
+FAILURES = 3
+"""Or after this times D + 2 failures, if those are most of its evaluations."""
 ZOOM = 6.0
 """Searches compare their scales at each such factor on the radius."""
 KINK = 0.6
@@ -95,7 +97,8 @@ KINK = 0.6
 ROUNDING = 1e-5
 """Roughness under this share of the depth, at the bottom of a smooth basin, is from rounding."""
 HURRY = 300
-"""With fewer evaluations left a dimension, a stuck search starts again before CMA-ES takes over."""
+"""With fewer evaluations left a dimension, a stuck search is put off. When its basin is finished,
+it starts again before CMA-ES takes over."""
 RESTART_GAIN = 30
 """It goes on doing so while each try gains this many times the variation at which it ends."""
 FIRST_SCALE = 0.3

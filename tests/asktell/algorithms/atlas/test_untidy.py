@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -144,3 +145,42 @@ def test_a_constraint_that_is_zero_wherever_it_is_met_makes_no_false_optimum(see
         run(optimizer, himmelblau, n=1, constraints=lambda x: given(x.sum(axis=1) - 2) + 0.0)
     converged = [each.value for each in optimizer.optima() if each.converged]
     assert converged == pytest.approx([0, 0, 0], abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["kink", "failing edge"])
+def test_one_awkward_basin_does_not_take_a_short_budget(seed, kind):
+    centres = np.array([[-4, -3], [0, 3], [4, -2]])
+
+    def wells(x):
+        offsets = x[:, None] - centres
+        own = offsets[np.arange(len(x)), np.abs(offsets).sum(axis=2).argmin(axis=1)]
+        if kind == "kink":
+            return np.abs(own).sum(axis=1)
+        fails = (own[:, 0] > 0) & (np.abs(own).sum(axis=1) < 1.5)
+        return np.where(fails, np.nan, (own**2).sum(axis=1) + np.abs(own[:, 0]))
+
+    x = np.array([each.x for each in solve(wells, 250, seed).optima()])
+    assert (np.abs(x[:, None] - centres).max(axis=2).min(axis=0) < 0.6).all()
+
+
+def test_a_drift_in_the_last_digits_splits_no_optimum(seed):
+    calls = count()
+    optimizer = parallel(
+        lambda x: (np.sin(np.pi * x) ** 2).sum(axis=1) + next(calls) * 3e-15,
+        [(0.6, 3.4)] * 2,
+        400,
+        7,
+        seed,
+    )
+    assert len(optimizer.optima()) == 9
+
+
+def test_a_noisy_study_with_twice_the_budget_explores_again(seed):
+    rng = np.random.default_rng(seed)
+
+    def wells(x):
+        return 40 * (np.sin(np.pi * x) ** 2).sum(axis=1) + 0.1 * rng.normal(size=len(x))
+
+    optimizer = solve(wells, 100, seed, [(0.6, 5.4)] * 2, noisy=True)
+    before, optimizer.budget = len(optimizer.optima()), 200
+    assert len(run(optimizer, wells, n=1).optima()) > before + 1
