@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import Self
 
 from asktell.core.results import Optimum
+from asktell.display.budgets import outlook
 from asktell.display.concerns import running_text
-from asktell.display.outlook import outlook
 from asktell.display.printing import design_text, shortened, value_text
 from asktell.display.timing import clock_text
 from asktell.optimizer import Optimizer

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from asktell.algorithms.atlas.unseen import Tally
-from asktell.display.outlook import UNLIKELY
+from asktell.display.budgets import UNLIKELY
 from benchmarks.atlas._resumed import BUDGETS, DOUBLINGS, HELD_OUT, NOISY_SHARE, TUNING, Trial
 from benchmarks.atlas._runs import TUNING_SEEDS, run, seeds
 from benchmarks.harness import Runner
