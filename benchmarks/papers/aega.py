@@ -28,13 +28,13 @@ AEGA five a generation for each peak, probes included. No run gets more than {mo
 paper's longest had 20 million.
 
 - **AEGA** has the departures in its docstring. The paper gives no threshold for this table. Our
-  default of 0.05 was chosen on f4, whose closest peaks are 0.08 of the range apart: at 0.1, the
-  paper's value for f3, about ten of its peaks are missed.
+  default of 0.05 was chosen on f4, whose closest peaks are 0.08 of the range apart, so that column
+  is not a test on an unseen problem.
 - **The baselines differ** on f3 and f4. The paper gives neither their operators nor their settings,
-  so ours cannot be the same. Deterministic crowding holds most of f4's peaks early on, but crossing
-  variable by variable then moves every member to the four highest. Fitness sharing has members
-  about all six of f3's peaks, which are too sharp for them to come within {accuracy}. Clonal
-  selection does better than the paper's, as its newcomers replace crowded members, not the worst.
+  so ours cannot be the same. In deterministic crowding, crossing variable by variable moves every
+  member to f4's four highest peaks. Fitness sharing has members about all six of f3's peaks, which
+  are too sharp for them to come within {accuracy}. In our clonal selection, newcomers replace
+  crowded members, not the worst.
 """
 
 

@@ -24,6 +24,8 @@ PUBLISHED = {
              .671, .716, .657, .491, .330, .074, .022, 0, 0, 0),
 }
 # fmt: on
+LARGE_POPULATION = 1000
+WIDEST_GAPS = (15, 16, 17)
 
 SECTION = """\
 ## CEC 2013: LSEA, DELG and DECG
@@ -42,16 +44,18 @@ competition organisers'.
   The exact height is used here, which adds up to 0.2 to this row and 0.01 to the means.
 - **LSEA on F15 to F20** differs widely from Table 5, in both directions. It agrees with the
   organisers' figures for Fieldsend's entry, whose elite was the top 10: 0.613, 0.665, 0.341, 0.433,
-  0.078 and 0. Table 5 seems to have F15 and F16 changed with F17 and F18. Its 0.482 on F19 is not
-  reproduced, and we found no difference from the paper or its program that would explain it.
-- **LSEA on F11 to F13** does better here than in either source. We do not know why.
-- **DELG and DECG** do better than published, most of all on F15 to F17, and DECG on F8. We run our
-  defaults, with the departures in their docstrings, and do not know the entries' settings. The gap
-  has not been traced to one cause.
+  0.078 and 0. Table 5 seems to have F15 and F16 changed with F17 and F18.
+- **Unexplained:** LSEA is far below Table 5 on F19, and above both sources on F11 to F13.
+- **DELG and DECG** run with our defaults, and the entries' settings are not known, so a figure
+  above the published one does not show a better method. The population alone moves them by as much.
+  Here it is {population:,} in place of 100 on F15 to F17, where the gaps are widest
+  for the two together. The published figure is in brackets.
+
+{large}
 """
 
 
-def peak_ratios(algorithm: str, number: int, seed: int) -> list[float]:
+def peak_ratios(algorithm: str, number: int, seed: int, **options: int) -> list[float]:
     """At each accuracy, of the points that the algorithm holds at the end."""
     problem = problems.cec2013(number)
 
@@ -63,8 +67,25 @@ def peak_ratios(algorithm: str, number: int, seed: int) -> list[float]:
     def all_found(optimizer: asktell.Optimizer) -> bool:
         return problems.peak_ratio(problem, held(optimizer), min(problems.ACCURACIES)) == 1
 
-    points = held(solve(algorithm, quick_cec2013(number), seed, until=all_found, every=20_000))
+    quick = quick_cec2013(number)
+    points = held(solve(algorithm, quick, seed, until=all_found, every=20_000, **options))
     return [problems.peak_ratio(problem, points, level) for level in problems.ACCURACIES]
+
+
+def with_large_population(algorithm: str, number: int, seed: int) -> float:
+    return float(np.mean(peak_ratios(algorithm, number, seed, population=LARGE_POPULATION)))
+
+
+def large_population_table(runner: Runner) -> str:
+    results = runner.run(with_large_population, product(("delg", "decg"), WIDEST_GAPS))
+    rows = [
+        [
+            f"`{name}`",
+            *(f"{spread(results[name, n])} ({PUBLISHED[name][n - 1]:.3f})" for n in WIDEST_GAPS),
+        ]
+        for name in ("delg", "decg")
+    ]
+    return table(["Method", *(f"F{number}" for number in WIDEST_GAPS)], rows)
 
 
 def report(runner: Runner) -> str:
@@ -76,4 +97,9 @@ def report(runner: Runner) -> str:
         header += [f"`{algorithm}`", "Published"]
         columns.append([*map(spread, ours), f"**{spread(means)}**"])
         columns.append([*(f"{ratio:.3f}" for ratio in published), f"{np.mean(published):.3f}"])
-    return SECTION.format(seeds=len(runner.seeds), table=table(header, zip(*columns, strict=True)))
+    return SECTION.format(
+        seeds=len(runner.seeds),
+        table=table(header, zip(*columns, strict=True)),
+        population=LARGE_POPULATION,
+        large=large_population_table(runner),
+    )

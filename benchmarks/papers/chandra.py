@@ -8,10 +8,12 @@ from benchmarks.pages import spread, table
 PUBLISHED = {
     ("standard-ea", None): (8.85, 1.24),
     ("edc", None): (9.34, 0.67),
+    ("edc", 10): (9.34, 0.67),
     ("adaptive-sharing", "fixed"): (5.71, 1.06),
     ("adaptive-sharing", "radius"): (9.74, 0.51),
     ("adaptive-sharing", "beta"): (9.63, 0.53),
 }
+SETTINGS = {"edc": "value_scale", "adaptive-sharing": "schedule"}
 
 SECTION = """\
 ## Chandra et al.: diversity control on Katsuura
@@ -22,14 +24,12 @@ figures are over 1,000 seeds.
 
 {table}
 
-The methods come in the paper's order, but with so few seeds each mean is uncertain by 0.3 to 0.45.
-
-- **EDC falls short.** It is level with the standard EA, where the paper has it half a point ahead.
-  With one seed the two make the same run until the spread first drops under the curve, and EDC did
-  not rescue the two seeds on which both end near 7. The cause is not known. Our fitness is rescaled
-  and the paper's is its raw score, but the raw score did no better on three tuning seeds.
-- **Both fading schedules** gain about 2.5 over fixed sharing. Their lead over the standard EA is
-  within the uncertainty, as is their distance from the paper's figures.
+- **EDC** leads the standard EA by half a point, as in the paper. Paired by seed, that lead has a
+  standard error of 0.18. Both means are about 0.35 under the paper's, or two standard errors.
+  `value_scale=10` is the paper's blend of raw score and raw distance. The default needs no scale,
+  and does as well.
+- **Both fading schedules** gain about 2.5 over fixed sharing. On five seeds their means are
+  uncertain by 0.4, too much to rank them against each other or EDC.
 """
 
 
@@ -37,22 +37,22 @@ def collapsed(optimizer: asktell.Optimizer) -> bool:
     return bool(optimizer._candidates().converged.any())
 
 
-def best_score(algorithm: str, schedule: str | None, seed: int) -> float:
-    options = {"schedule": schedule} if schedule else {}
+def best_score(algorithm: str, setting: str | float | None, seed: int) -> float:
+    options = {} if setting is None else {SETTINGS[algorithm]: setting}
     return solve(algorithm, problems.katsuura(), seed, until=collapsed, **options).best.value
 
 
 def report(runner: Runner) -> str:
-    # These two are the cheapest to run, and differ least for their spread.
-    results = runner.run(best_score, list(PUBLISHED)[:2], repeats=2)
-    results |= runner.run(best_score, list(PUBLISHED)[2:])
+    # These three are the cheapest to run, and differ least for their spread.
+    results = runner.run(best_score, list(PUBLISHED)[:3], repeats=8)
+    results |= runner.run(best_score, list(PUBLISHED)[3:])
     rows = [
         (
-            f"`{algorithm}`" + (f", {schedule} schedule" if schedule else ""),
-            spread(results[algorithm, schedule], 2),
-            len(results[algorithm, schedule]),
+            f"`{algorithm}`" + (f", `{SETTINGS[algorithm]}={setting!r}`" if setting else ""),
+            spread(results[algorithm, setting], 2),
+            len(results[algorithm, setting]),
             f"{mean:.2f} ± {deviation:.2f}",
         )
-        for (algorithm, schedule), (mean, deviation) in PUBLISHED.items()
+        for (algorithm, setting), (mean, deviation) in PUBLISHED.items()
     ]
     return SECTION.format(table=table(["Method", "Ours", "Seeds", "Paper"], rows))

@@ -23,6 +23,7 @@ PUBLISHED = {
         "inms": (16.46, 0.11, 0.32),
     },
     30: {
+        "anpso": (0, 8.60, 0.04),
         "ipop-cma-es 1.2": (12.88, 0.25, 0.24),
         "ipop-cma-es 2": (5.13, 0.26, 0.37),
         "cbn-pso": (1.80, 5.80, 1.44),
@@ -36,23 +37,27 @@ SECTION = """\
 
 ### Table II
 
-The refined threshold score of the archive and the last population after 20,000 D evaluations, on
-{seeds} seeds, with each algorithm's defaults. The number after `ipop-cma-es` is its `growth`. The
-paper's mean of 25 runs is in brackets. The paper does not say at which of its three accuracies the
-table is refined, nor how it clusters: here they are 0.001 and 0.01 of the range.
+The refined threshold score of the archive and the last population after 20,000 D evaluations, with
+each algorithm's defaults. The number after `ipop-cma-es` is its `growth`. The paper's mean of 25
+runs is in brackets. The paper does not say at which of its three accuracies the table is refined,
+nor how it clusters: here they are 0.001 and 0.01 of the range.
+
+All nine methods are shown in 10-D. The 30-D rows are a selection: the three methods with the best
+mean rank in the paper, and `anpso`, which leads there on Schwefel.
 
 {scores}
 
-As in the paper, `cbn-pso` leads on Schwefel, and on Rana in 10-D, though there its lead over
-`anpso` is within the spread. These differences stand:
-
-- On Rana `cbn-pso` scores well below the paper, and in 30-D it does not lead. The rule at the
-  bounds, which the paper does not give, matters: particles that are clipped in place of mirrored
-  score about 1 there, but under 1 on Schwefel in 10-D (trials on one or two seeds).
-- `anpso` and `cbn-es` score far above the paper on Rastrigin, where `anpso` leads in place of
-  `inms`. The cause is not known.
-- Most methods score above the paper on Schwefel. For `cbn-pso`, that depends on the mirroring.
-- The rotations of Rastrigin and Rana are not the paper's own; see `problems.kronfeld`.
+- **The rankings differ.** In the paper `cbn-pso` has the best mean rank. Here `anpso` leads on
+  Rastrigin and Schwefel in both dimensions. `cbn-pso` leads on Rana in 10-D, and `ipop-cma-es` in
+  30-D.
+- **Rastrigin and Rana are not the paper's instances,** as their rotations differ; see
+  `problems.kronfeld`. Scores on them compare our methods with one another, and a score above the
+  paper's does not show a better method.
+- **The paper gives no rule at the bounds,** near which the optima of Schwefel and Rana lie.
+  `cbn-pso` follows the authors' framework, EvA2: a particle lands on the bound, and then turns back
+  at half speed. `anpso` and `niche-pso` mirror a particle, so they are not compared like for like.
+- **Unexplained:** `anpso` and `cbn-es` score far above the paper on Rastrigin, and most of the
+  other methods above it on Schwefel.
 
 ### More optima from a longer run
 
@@ -83,19 +88,20 @@ def scores(configuration: str, name: str, dimension: int, seed: int) -> list[flo
 def report(runner: Runner) -> str:
     rows, growth = [], []
     for dimension, published in PUBLISHED.items():
-        results = runner.run(scores, product(published, NAMES, [dimension]))
+        results = {}
         for configuration, figures in published.items():
+            repeats = 2 if (configuration, dimension) == (GROWING, 10) else 1
+            results |= runner.run(scores, product([configuration], NAMES, [dimension]), repeats)
             ours = [[run[-1] for run in results[configuration, n, dimension]] for n in NAMES]
             cells = [f"{spread(a, 2)} ({b:.2f})" for a, b in zip(ours, figures, strict=True)]
-            rows.append([f"`{configuration}`", dimension, *cells])
+            rows.append([f"`{configuration}`", dimension, *cells, len(ours[0])])
         for name in NAMES:
             runs = results[GROWING, name, dimension]
             stages = (spread([run[stage] for run in runs], 2) for stage in range(STAGES))
             growth.append([name.title(), dimension, *stages])
     shares = (f"{(stage + 1) / STAGES:.0%} of the budget" for stage in range(STAGES))
     return SECTION.format(
-        seeds=len(runner.seeds),
         growing=GROWING,
-        scores=table(["Algorithm", "D", *map(str.title, NAMES)], rows),
+        scores=table(["Algorithm", "D", *map(str.title, NAMES), "Seeds"], rows),
         growth=table(["Problem", "D", *shares], growth),
     )

@@ -15,7 +15,6 @@ BOUND = 5.12
 SHORT, LONG = 10_000, 100_000
 WARM_UP = 600
 """Evaluations made before the clock starts, so that no import is timed."""
-RIVALS = {"degs": "SciPy DE", "ipop-cma-es": "cmaes"}
 
 SECTION = """\
 ## Own cost
@@ -24,11 +23,9 @@ Microseconds of CPU time for each evaluation, on Rastrigin's function in {dimens
 default options, no study file and {seeds} seeds. The driver's time counts and the function's does
 not. SciPy's differential evolution is vectorised; it and pymoo's NicheGA have 100 members. `cmaes`
 has its default population, and restarts with twice as many as `ipop-cma-es` does. Atlas, which
-spends more to save evaluations, is not in this table.
+spends more to save evaluations, is not in this table. Nor is `optima()`, which is called on demand.
 
 {table}
-
-{verdicts}
 """
 
 
@@ -122,20 +119,5 @@ def report(runner: Runner) -> str:
     for name in ours:
         costs = [spread(results[name, budget], 1) for budget in (SHORT, LONG)]
         rows.append([f"`{name}`", *costs, f"{growth[name]:.2f}"])
-    dearest, steepest = max(ours, key=lambda name: mean[name, SHORT]), max(ours, key=growth.get)
-    verdicts = [
-        f"- `{name}` costs {mean[name, SHORT] / mean[rival, SHORT]:.2f} times what {rival} does."
-        for name, rival in [*RIVALS.items(), (dearest, "pymoo NicheGA")]
-    ]
-    verdicts[-1] += " It is the dearest here."
-    verdicts.append(
-        f"- At ten times the evaluations the cost grows most for `{steepest}`: "
-        f"{growth[steepest]:.2f} times."
-    )
     header = ["Method", f"{SHORT:,} evaluations", f"{LONG:,} evaluations", "Ratio"]
-    return SECTION.format(
-        dimension=DIMENSION,
-        seeds=len(runner.seeds),
-        table=table(header, rows),
-        verdicts="\n".join(verdicts),
-    )
+    return SECTION.format(dimension=DIMENSION, seeds=len(runner.seeds), table=table(header, rows))
