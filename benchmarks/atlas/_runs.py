@@ -34,6 +34,10 @@ def seeds(runner: Runner, count: int) -> range:
     return range(first, first + max(1, round(count * len(runner.seeds) / USUAL_SEEDS)))
 
 
+def seed_count(chosen: Sequence[int]) -> str:
+    return "one seed" if len(chosen) == 1 else f"{len(chosen)} seeds"
+
+
 def run(
     runner: Runner, function: Callable[..., Any], cases: Iterable[Case], on: Sequence[int]
 ) -> Results:

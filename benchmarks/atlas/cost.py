@@ -13,7 +13,7 @@ from itertools import count
 
 import numpy as np
 
-from benchmarks.atlas._runs import mean, run, seeds, stages
+from benchmarks.atlas._runs import mean, run, seed_count, seeds, stages
 from benchmarks.harness import Runner
 from benchmarks.pages import DOCS, table
 from benchmarks.papers.own_cost import BOUND, DIMENSION, Stopwatch
@@ -26,7 +26,7 @@ MEGABYTE = 1e6 if sys.platform == "darwin" else 1e3
 """In the unit of `ru_maxrss`."""
 
 SECTION = """\
-CPU time outside the function, on Rastrigin's function in 10-D with no study file (seeds: {seeds}).
+CPU time outside the function, on Rastrigin's function in 10-D with no study file ({seeds}).
 Atlas has a process of its own. pycma runs straight after it: plain ask and tell with the default
 population, no bounds and no call of `stop()`, started again every {generations} generations.
 
@@ -90,7 +90,7 @@ def report(runner: Runner) -> str:
     columns = zip(digits, np.reshape(runs, (-1, len(digits))).T, strict=True)
     rows = [[title, mean(values, digits[title])] for title, values in columns]
     return SECTION.format(
-        seeds=len(seeds(runner, 1)),
+        seeds=seed_count(seeds(runner, 1)),
         generations=GENERATIONS,
         table=table(["Measure", "Figure"], rows),
     )

@@ -8,7 +8,7 @@ from asktell.core.arrays import Floats
 from asktell.core.losses import LOSSES, Loss
 from benchmarks.atlas._clock import on_workers
 from benchmarks.atlas._residuals import from_residuals
-from benchmarks.atlas._runs import mean, run, seeds
+from benchmarks.atlas._runs import mean, run, seed_count, seeds
 from benchmarks.harness import Runner
 from benchmarks.pages import table
 
@@ -20,7 +20,7 @@ WARM_UP = 50
 
 SECTION = """\
 Milliseconds of CPU time outside the function for each of the first {evaluations:,} evaluations,
-with {dimension} parameters, one worker and no study file (seeds: {seeds}). Each residual is the
+with {dimension} parameters, one worker and no study file ({seeds}). Each residual is the
 sine of a random linear function of the parameters, less a datum with noise.
 
 {table}
@@ -63,6 +63,6 @@ def report(runner: Runner) -> str:
     return SECTION.format(
         evaluations=EVALUATIONS,
         dimension=DIMENSION,
-        seeds=len(on),
+        seeds=seed_count(on),
         table=table(["Loss", *headings], rows),
     )

@@ -12,7 +12,7 @@ import numpy as np
 
 import asktell
 import problems
-from benchmarks.atlas._runs import cec_problem, mean, reported, run, seeds
+from benchmarks.atlas._runs import cec_problem, mean, reported, run, seed_count, seeds
 from benchmarks.atlas._truth import judge
 from benchmarks.harness import Runner, solve
 from benchmarks.pages import table
@@ -38,12 +38,12 @@ basin, or is marked converged and is not at a true optimum, judged as
 
 {rebuilt}
 
-CPU seconds for {count:,} results of Atlas's own (seeds: {fewer}):
+CPU seconds for {count:,} results of Atlas's own ({fewer}):
 
 {times}
 
 A study of Vincent 2-D with a study file took {interrupts} interrupts at random moments, from a
-timer that raises `KeyboardInterrupt` (seeds: {fewer}). Of the optima that were listed to within
+timer that raises `KeyboardInterrupt` ({fewer}). Of the optima that were listed to within
 {good} of the best value before an interrupt, **{missing}** were missing after it. At the end it
 listed {listed} of the 36.
 """
@@ -149,7 +149,7 @@ def report(runner: Runner) -> str:
         seeds=len(runner.seeds),
         rebuilt=table([*header, "Extra, of those"], rows),
         count=RESULT_COUNT,
-        fewer=len(one),
+        fewer=seed_count(one),
         times=table(["Problem", "`load`", "`add` and `optima()`"], times),
         interrupts=INTERRUPTS,
         good=GOOD,

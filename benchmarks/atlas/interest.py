@@ -3,7 +3,16 @@
 from itertools import product
 
 import problems
-from benchmarks.atlas._runs import MARGIN, interest_in_all, mean, reported, run, seed_means, seeds
+from benchmarks.atlas._runs import (
+    MARGIN,
+    interest_in_all,
+    mean,
+    reported,
+    run,
+    seed_count,
+    seed_means,
+    seeds,
+)
 from benchmarks.harness import Runner, solve
 from benchmarks.pages import spread, table
 from problems.generator import SECOND_SET
@@ -14,7 +23,7 @@ SHARE = 0.05
 SECTION = """\
 The share of all known optima, global and local, that `optima()` holds to within 1e-4. The thesis
 allows 75,000 evaluations for each dimension. Atlas has {share:.0%} of that, on {seeds} seeds.
-`decg`, with its defaults, has the same, and also the whole budget (seeds: {fewer}). Atlas's
+`decg`, with its defaults, has the same, and also the whole budget ({fewer}). Atlas's
 `interest` is {margin} times the gap in value between the best and the worst known optimum; `decg`
 has no such option.
 
@@ -40,7 +49,7 @@ def report(runner: Runner) -> str:
     return SECTION.format(
         share=SHARE,
         seeds=len(runner.seeds),
-        fewer=len(seeds(runner, 1)),
+        fewer=seed_count(seeds(runner, 1)),
         margin=MARGIN,
         table=table(header, zip(*columns, strict=True)),
     )
