@@ -70,7 +70,10 @@ class LevelSet:
         for surface in surfaces(around, within):
             own = low & _nearer_than(others, around.steps, surface.metric)
             seen = Low(around.steps[own], level[own])
-            extents = _Extents(space, origin, surface, seen, stride).along(self._ways)
+            try:
+                extents = _Extents(space, origin, surface, seen, stride).along(self._ways)
+            except (ArithmeticError, ValueError):  # as with a tolerance far from the values' scale
+                continue
             if self._surface is None or _doubt(extents) < _doubt(self._extents):
                 self._surface, self._extents = surface, extents
             if max(each.doubt for each in self._extents.values()) <= SETTLED:
@@ -109,17 +112,15 @@ class LevelSet:
         return found
 
     def _range(self, column: int) -> Range:
-        space, x = self._space, self._x
-        ends, doubt, level, loose = self._extents.get(column, Extent(np.zeros((0, 0)), 0.0))
-        rows = np.array([x, x])
-        if len(ends):
-            moved = np.abs(ends - self._origin).any(axis=1)
-            ends = np.where(np.abs(ends - 0.5) > 0.5 - ON_BOUND, ends > 0.5, ends)
-            rows[moved, column] = space.decode(ends)[moved, column]
-        low, high = (space.params(row)[space.names[column]] for row in rows)
-        return Range(
-            low, high, doubt <= SURE and (self.trusted or not len(ends)), not (level or loose)
-        )
+        space, name = self._space, self._space.names[column]
+        if column not in self._extents:
+            return Range(*[space.params(self._x)[name]] * 2)
+        ends, doubt, level, loose = self._extents[column]
+        rows, moved = np.array([self._x] * 2), np.abs(ends - self._origin).any(axis=1)
+        ends = np.where(np.abs(ends - 0.5) > 0.5 - ON_BOUND, ends > 0.5, ends)
+        rows[moved, column] = space.decode(ends)[moved, column]
+        low, high = (space.params(row)[name] for row in rows)
+        return Range(low, high, doubt <= SURE and self.trusted, not (level or loose))
 
 
 def _nearer_than(others: Floats, steps: Floats, metric: Floats) -> Mask:
@@ -175,7 +176,8 @@ class _Extents:
         width, most = float(way @ (up.step - down.step)), down.most + up.most
         doubt = (most - down.least - up.least) / max(most, cell, np.finfo(float).tiny)
         # A discrete value counts if the end is at it or beyond it, not just in its cell.
-        ends = np.array([down.step, up.step])
+        if not np.isfinite(ends := np.array([down.step, up.step])).all():
+            raise FloatingPointError
         ends -= np.clip(ends @ way, -0.49 * cell, 0.49 * cell)[:, None] * way
         is_level = down.level + up.level > max(width / 2, cell, SHORTEST_VALLEY)
         is_loose = doubt <= SURE and width > max(LOOSE, 2 * cell)

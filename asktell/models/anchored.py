@@ -135,7 +135,7 @@ class AnchoredProcess:
         cross = _conditioned(self._pulls @ step, half, self._halves) + self._squares @ squares
         known = dtrtrs(self._root, cross * self._scales, lower=1)[0]
         prior = -2 * math.expm1(-half) + squares @ squares
-        left = max(prior - known @ known, JITTER * prior)
+        left = max(prior - known @ known, JITTER * prior, 0.0)
         return np.asarray(self._white * math.sqrt(left / len(known)))
 
     def _bowl_terms(self, steps: Floats, halves: Floats) -> Floats:
