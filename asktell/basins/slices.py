@@ -12,6 +12,7 @@ HEIGHT = 4.0
 SAMPLES = 16
 """On each side."""
 GROWTH = 1.5
+RIDGE = 0.1
 TRUSTED = 0.5
 """A rise is trusted to within this share of itself, or of the tolerance if that is more."""
 
@@ -45,4 +46,8 @@ def _side(space: Space, origin: Floats, surface: Surface, way: Floats) -> Points
     distances = np.linspace(0, min(end, room), SAMPLES + 1)[:, None]
     points = space.snap(np.clip(origin + distances * way, 0.0, 1.0))
     points = points[1:][np.diff(points, axis=0).any(axis=1)]
-    return points[np.logical_and.accumulate(np.array([trusted(p - origin) for p in points], bool))]
+    rises = np.array([surface.plain_rise(point - origin) for point in points])
+    crests = np.maximum.accumulate(rises)
+    kept = (crests < RIDGE) | (rises > crests - RIDGE)  # beyond a ridge is another basin
+    kept &= np.array([trusted(point - origin) for point in points], bool)
+    return points[np.logical_and.accumulate(kept)]

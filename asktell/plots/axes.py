@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from asktell.core.arrays import Floats
 from asktell.core.parameters import Choice, Integer, Parameter
@@ -34,13 +34,6 @@ def parameter_axis(study: Digest, axes: Axes, which: Literal["x", "y"], column: 
         axes.set(**{f"{which}lim": (low, high)})
 
 
-def few_ticks(axes: Axes, parameter: Parameter) -> None:
-    """For a narrow panel's horizontal axis."""
-    places, labels = ticks(parameter, 6 if isinstance(parameter, Choice) else 4)
-    axes.set_xticks(places, labels, **slant(labels, 30), **LITERAL)
-    axes.xaxis.set_minor_formatter(NullFormatter())
-
-
 def limits(parameter: Parameter) -> tuple[float, float]:
     """An axis's ends, at which a discrete value has its whole cell. A choice is its index."""
     if isinstance(parameter, Choice):
@@ -67,6 +60,6 @@ def ticks(parameter: Parameter, most: int) -> tuple[Floats, list[str]]:
     return places, style.numerals(places)
 
 
-def slant(labels: list[str], room: int = 70) -> dict[str, Any]:
-    """How to turn the labels of a horizontal axis, if they have more than `room` characters."""
-    return {"rotation": 35, "ha": "right"} if max(map(len, labels)) * len(labels) > room else {}
+def slant(labels: list[str]) -> dict[str, Any]:
+    """How to turn the labels of a horizontal axis, if they are crowded."""
+    return {"rotation": 35, "ha": "right"} if max(map(len, labels)) * len(labels) > 70 else {}

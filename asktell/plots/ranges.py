@@ -1,7 +1,5 @@
 """The best optima's ranges side by side, and slices through each. A parameter has a panel."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,32 +8,31 @@ from matplotlib.ticker import MaxNLocator
 
 from asktell.basins.slices import HEIGHT
 from asktell.core.arrays import Floats, Mask
-from asktell.core.parameters import Choice, Integer
+from asktell.core.parameters import Choice, Integer, Parameter
 from asktell.plots import style
-from asktell.plots.axes import MOST_AXES, few_ticks, parameter_axis
+from asktell.plots.axes import MOST_AXES
 from asktell.plots.digest import Digest
 from asktell.plots.style import INK, LITERAL, RANK_COLOURS
 
 ACROSS = 4
-NOTHING = "No optimum yet"
 
 
 def draw_ranges(study: Digest, figure: Figure | None = None) -> Figure:
-    """Each range as a bar across its parameter's bounds."""
+    """Each range as a bar about its optimum, so that their widths can be compared."""
     count = min(len(study.ranges), len(RANK_COLOURS))
-    figure, panels = _grid(figure, study.columns[:MOST_AXES] if count else [], 0.6 + 0.19 * count)
-    places = study.drawn(study.optima_x[:count])
+    columns = [c for c, held in zip(study.columns, study.space.unordered, strict=True) if not held]
+    figure, panels = _grid(study, figure, columns if count else [], 0.6 + 0.19 * count)
     for column, axes in panels:
         name = study.space.names[column]
-        parameter_axis(study, axes, "x", column)
-        few_ticks(axes, study.space.parameters[name])
+        choice = study.space.choices.get(name)
+        numbers = {value: number for number, value in choice.by_number.items()} if choice else {}
         for rank, ranges in enumerate(study.ranges[:count]):
             look, own = style.of_rank(rank), ranges[name]
-            ends = [_place(study, name, end) for end in own]
+            moves = _moves(study, rank, column, np.array([numbers.get(end, end) for end in own]))
             alpha = 0.55 if own.known else 0.18
-            axes.plot(ends, [rank + 1] * 2, lw=7, alpha=alpha, solid_capstyle="butt", **look)
+            axes.plot(moves, [rank + 1] * 2, lw=7, alpha=alpha, solid_capstyle="butt", **look)
             look |= {"mfc": look["color"] if own.fixed else "white", "clip_on": False}
-            axes.plot(places[rank, column], rank + 1, "o", ms=4.5, mew=1.2, **look)
+            axes.plot(0, rank + 1, "o", ms=4.5, mew=1.2, **look)
         axes.set_yticks(range(1, count + 1), [f"#{rank}" for rank in range(1, count + 1)])
         axes.set_ylim(count + 0.7, 0.3)
         axes.tick_params(axis="y", length=0)
@@ -43,28 +40,20 @@ def draw_ranges(study: Digest, figure: Figure | None = None) -> Figure:
     return figure
 
 
-def _place(study: Digest, name: str, value: float | str) -> float:
-    choice = study.space.choices.get(name)
-    return float(value) if choice is None else list(choice.values).index(value)
-
-
 def draw_slices(study: Digest, figure: Figure | None = None) -> Figure:
     """The change in value against the change in one parameter, for all the optima at once."""
     names = study.space.names
     sliced = [c for c in study.columns if any(names[c] in each for each in study.slices)]
-    figure, panels = _grid(figure, sliced[:MOST_AXES], 1.9, "Too few results near any optimum")
+    figure, panels = _grid(study, figure, sliced, 1.9)
     for column, axes in panels:
-        name, withins = names[column], [each.within for each in study.ranges]
         for rank, slices in enumerate(study.slices):
-            if name in slices:
-                x, values, feasible = slices[name]
-                moves, label = _moves(study, column, x, study.optima_x[rank, column])
-                _slice(axes, moves, values - study.optima[rank].value, feasible, rank)
-        axes.set_xlabel(f"{style.label(name)}{label}", **LITERAL)
-        axes.axhline(study.sign * withins[0], color=INK, linewidth=0.7, linestyle="--")
-        axes.set_ylim(*sorted(study.sign * withins[0] * np.array([-0.4, HEIGHT])))
-        whole = isinstance(study.space.parameters[name], Choice | Integer)
-        axes.xaxis.set_major_locator(MaxNLocator(4, integer=whole, steps=[1, 2, 5, 10]))
+            if names[column] in slices:
+                x, values, feasible = slices[names[column]]
+                changes = values - study.optima[rank].value
+                _slice(axes, _moves(study, rank, column, x), changes, feasible, rank)
+        tolerance = study.sign * study.ranges[0].within
+        axes.axhline(tolerance, color=INK, linewidth=0.7, linestyle="--")
+        axes.set_ylim(*sorted(tolerance * np.array([-0.4, HEIGHT])))
         axes.yaxis.set_major_locator(MaxNLocator(4))
     if sliced:
         figure.supylabel("change in value", fontsize=10)
@@ -74,15 +63,20 @@ def draw_slices(study: Digest, figure: Figure | None = None) -> Figure:
     return figure
 
 
-def _moves(study: Digest, column: int, x: Floats, own: float) -> tuple[Floats, str]:
-    """From `own` to each of `x`, and the words for that after the parameter's name."""
-    kind = study.space.parameters[study.space.names[column]]
-    if isinstance(kind, Choice):
-        rows = np.tile(study.optima_x[0], (len(x) + 1, 1))
-        rows[:, column] = [own, *x]
-        places = study.drawn(rows)[:, column]
-        return places[1:] - places[0], ", steps"
-    return (100 * (x / own - 1), ", change in %") if kind.log else (x - own, ", change")
+def _moves(study: Digest, rank: int, column: int, x: Floats) -> Floats:
+    """From an optimum to each of `x`, in the terms of `_label`."""
+    rows = np.tile(study.optima_x[rank], (len(x) + 1, 1))
+    rows[1:, column] = x
+    own, *places = study.drawn(rows)[:, column]
+    is_log = getattr(study.space.parameters[study.space.names[column]], "log", False)
+    return np.asarray((np.array(places) - own) * (100 / own if is_log else 1))
+
+
+def _label(axes: Axes, name: str, kind: Parameter) -> None:
+    words = "steps" if isinstance(kind, Choice) else "change in %" if kind.log else "change"
+    axes.set_xlabel(f"{style.label(name)}, {words}", **LITERAL)
+    whole = isinstance(kind, Choice | Integer) and not getattr(kind, "log", False)
+    axes.xaxis.set_major_locator(MaxNLocator(4, integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
 def _slice(axes: Axes, moves: Floats, changes: Floats, feasible: Mask, rank: int) -> None:
@@ -96,15 +90,18 @@ def _slice(axes: Axes, moves: Floats, changes: Floats, feasible: Mask, rank: int
 
 
 def _grid(
-    figure: Figure | None, columns: list[int], height: float, otherwise: str = NOTHING
-) -> tuple[Figure, Iterator[tuple[int, Axes]]]:
-    """A panel of this height for each of the parameters' `columns`."""
+    study: Digest, figure: Figure | None, columns: list[int], height: float
+) -> tuple[Figure, list[tuple[int, Axes]]]:
+    """A panel of this height for each of the parameters' `columns`, as far as there is room."""
+    columns, panels = columns[:MOST_AXES], []
     rows = max(1, -(-len(columns) // ACROSS))
     across = max(2, -(-len(columns) // rows))
     figure = style.canvas(figure, 0.3 + rows * height)
     if not columns:
-        style.say_instead(figure.add_subplot(), otherwise)
-    panels = [style.tidy(figure.add_subplot(rows, across, n + 1)) for n in range(len(columns))]
-    for number, axes in enumerate(panels):
-        axes.tick_params(labelsize=8, labelleft=number % across == 0)
-    return figure, zip(columns, panels, strict=True)
+        style.say_instead(figure.add_subplot(), "Nothing to show yet")
+    for number, column in enumerate(columns):
+        axes, name = figure.add_subplot(rows, across, number + 1), study.space.names[column]
+        style.tidy(axes).tick_params(labelsize=8, labelleft=number % across == 0)
+        _label(axes, name, study.space.parameters[name])
+        panels.append((column, axes))
+    return figure, panels

@@ -28,7 +28,7 @@ def listed(study: Digest) -> str:
 
 
 def ranges(study: Digest) -> str:
-    reading = "Each panel spans a parameter's bounds. A dot is an optimum, and its bar the range."
+    reading = "A dot is an optimum, and its bar is the range about it."
     if any(each.not_fixed for each in study.ranges):
         reading += " A hollow dot is not fixed."
     if any(each.not_known for each in study.ranges):
