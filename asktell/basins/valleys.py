@@ -4,6 +4,7 @@ A straight way between two points of a valley's floor runs up its side, which th
 takes for a hill. A polynomial fitted to the results about them can follow the floor.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -99,7 +100,7 @@ def _descend_together(model: LeastSquares, sample: Sample) -> bool:
     """Whether descents from both entries meet, on a model too exact to hide a hill."""
     middle, gap = _middle_and_gap(sample.points[:2])
     misses = model.residuals(sample.points, sample.costs) * sample.weights
-    misfit = float(np.sqrt(np.mean(np.square(misses))))
+    misfit = math.hypot(*misses) / math.sqrt(len(misses))  # their squares may overflow
     if misfit > TRUSTED * np.abs((sample.costs - sample.costs[0]) * sample.weights).mean():
         return False
     for reach in REACHES:

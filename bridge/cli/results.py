@@ -41,7 +41,7 @@ Tolerance = Annotated[
 Ranged = Annotated[
     int | None, typer.Option("--ranges", min=0, metavar="N", help="Give the best N optima ranges.")
 ]
-EXPORTED = 10
+EXPORTED = 3
 """A file has ranges for this many times as many optima as a table."""
 
 

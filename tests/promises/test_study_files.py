@@ -177,9 +177,9 @@ def test_the_command_line_reads_it(released):
     rows = released.command("export")
     assert len(rows) == released.expected["results"]
     released.check_sums(*([row[key] for row in rows] for key in ("x", "value", "constraints")))
-    optima = released.command("optima")
+    optima = released.command("optima", "--ranges", "1")
     released.check_optima([[*o["x"], o["value"], o["converged"]] for o in optima])
-    assert released.command("export", "--optima") == optima
+    assert released.command("export", "--optima", "--ranges", "1") == optima
 
 
 @pytest.mark.filterwarnings("ignore::asktell.ResumeWarning")

@@ -140,4 +140,4 @@ def test_ctrl_c_leaves_the_optima_so_far(capsys):
 
     with pytest.raises(KeyboardInterrupt):
         asktell.optimize(f, BOX, budget=50, seed=1, progress=True)
-    assert re.search(r"evaluations 20/50(?s:.*)converged +x0 +x1\n", capsys.readouterr().err)
+    assert re.search(r"evaluations 20/50(?s:.*)converged +x0 +x1 +id\n", capsys.readouterr().err)

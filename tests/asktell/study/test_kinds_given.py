@@ -112,5 +112,5 @@ def test_a_noisy_estimate_uses_only_its_own_choice():
 def test_tables_show_the_values_as_text():
     opt = asktell.DELS({**SPACE, "metal": Choice(["<b>tin"]), "ohms": Choice([1234.5678])})
     opt.add(["<b>tin", 1234.5678, 0.3], 1.0)
-    assert repr(opt.optima()).split()[-3:] == ["<b>tin", "1234.5678", "0.3"]
+    assert repr(opt.optima()).splitlines()[1].split()[3:6] == ["<b>tin", "1234.5678", "0.3"]
     assert "<td>&lt;b&gt;tin</td>" in opt._repr_html_()

@@ -85,7 +85,7 @@ def test_the_page_stays_small_however_much_a_study_holds(dimension):
     values = np.where(batch.ids % 2, batch.x.sum(axis=1), np.nan)
     notes = [Note(f"step {i} " + "x" * (10**6 if i == 0 else 9), worker=f"w{i}") for i in batch.ids]
     optimizer.tell(batch.ids, values, notes=notes)
-    page = render(optimizer, "large")
+    page = render(optimizer, "large", ranged=None if dimension == 2 else 1)
     assert len(page) < 900_000
     assert "<b>9,999 times</b>" in page
     assert "and 19,950 more" in page

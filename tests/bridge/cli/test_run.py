@@ -33,7 +33,7 @@ def test_a_run_finds_both_optima_with_plain_progress_and_is_not_repeated(shell):
     shell.study(400, 'echo $PPID >> "$D/calls"')
     out, err = shell.run("run", "study.toml", "--workers", "2")
     header, _, *rows = (line.split() for line in out.splitlines())
-    assert header == ["#", "value", "converged", "a", "b"]
+    assert header == ["#", "value", "converged", "a", "b", "id"]
     assert sorted(float(row[3]) for row in rows[:2]) == pytest.approx([-1, 1], abs=0.05)
     for word in ("evaluations", "best", "optima", "failures", "workers", "time left"):
         assert word in err.splitlines()[1]

@@ -52,7 +52,7 @@ def test_every_choice_is_asked_told_exported_and_imported(mark, tmp_path, read):
 def test_the_optima_show_their_choices():
     study = asktell.Atlas(SMALL, seed=1)
     study.add([[1, 0.3]], [2])
-    rows = written(writing.optima(SMALL.names, study.optima()), ".").splitlines()
+    rows = written(writing.optima(SMALL.names, study.optima(), []), ".").splitlines()
     assert rows[1].startswith("1,'007,0.3,2.0")
 
 

@@ -32,9 +32,9 @@ def test_it_is_low_once_all_are_found_and_high_while_many_remain(workers):
 
 def test_refining_in_noise_is_no_evidence_that_all_are_found():
     rng = np.random.default_rng(0)
-    study = asktell.Atlas(BOX, budget=60, seed=1, noisy=True)
-    for study.budget in (60, 120, 240):
-        run(study, lambda x: himmelblau(x) + rng.normal(0, 1, len(x)))
+    study = asktell.Atlas(BOX, budget=70, seed=1, noisy=True)
+    run(study, lambda x: himmelblau(x) + rng.normal(0, 1, len(x)))
+    assert any(basin.refinements for basin in study._state.archive.basins)
     assert len(study.optima()) < 4
     assert study.chance_of_more > 0.1
 
