@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from html import escape
 from typing import Any
 
 from asktell.core.ranges import Ranges
@@ -10,7 +9,7 @@ from asktell.core.results import Optimum
 from asktell.core.space import Space
 from asktell.core.terminal import terminal_line
 from asktell.display import printing
-from asktell.display.printing import Row, html_table, text_table
+from asktell.display.printing import Row, html_table, paragraph, text_table
 from asktell.display.ranges import ranged_count, ranges_key, ranges_rows, ranges_title
 from asktell.display.readable import Readable
 
@@ -87,15 +86,11 @@ def _text(space: Space, optima: Sequence[Optimum], ranges: Sequence[Ranges]) -> 
 def _html(space: Space, optima: Sequence[Optimum], ranges: Sequence[Ranges]) -> str:
     parts = [html_table(*optima_rows(space, optima[:MOST_ROWS], ranges))]
     if len(optima) > MOST_ROWS:
-        parts.append(_paragraph(f"and {len(optima) - MOST_ROWS:,} more"))
+        parts.append(paragraph(f"and {len(optima) - MOST_ROWS:,} more"))
     if ranges:
         title, table = ranges_title(ranges, len(optima)), html_table(*ranges_rows(space, ranges))
-        parts += [_paragraph(title), table, *map(_paragraph, ranges_key(ranges))]
+        parts += [paragraph(title), table, *map(paragraph, ranges_key(ranges))]
     return "".join(parts)
-
-
-def _paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>"
 
 
 def study_text(study: Readable) -> str:
@@ -105,10 +100,10 @@ def study_text(study: Readable) -> str:
 
 def study_html(study: Readable) -> str:
     if not study.best:
-        return _paragraph(f"{printing.summary(study)} {printing.no_optima(study)}")
+        return paragraph(f"{printing.summary(study)} {printing.no_optima(study)}")
     optima = study.optima()
     tables = _html(study.space, optima, best_ranges(study, optima, None))
-    return _paragraph(printing.summary(study)) + tables
+    return paragraph(printing.summary(study)) + tables
 
 
 class Optima(list[Optimum]):

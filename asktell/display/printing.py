@@ -27,6 +27,11 @@ def design_text(space: Space, x: Floats) -> str:
     return ", ".join(map(" = ".join, zip(space.names, cells, strict=True)))
 
 
+def rounded_text(number: float, digits: int) -> str:
+    """To so many significant digits, with no exponent for a number of up to six."""
+    return f"{float(f'{number:.{digits}g}'):.{max(digits, 6)}g}"
+
+
 def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2]} […] {text[-most // 2 :]}"
 
@@ -72,6 +77,10 @@ def text_table(*rows: Row) -> str:
         return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in block)
 
     return "\n\n".join(map(lines, in_blocks(rows, WIDTH, 2)))
+
+
+def paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
 
 
 def html_table(header: Row, *rows: Row) -> str:

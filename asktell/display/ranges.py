@@ -6,7 +6,7 @@ from typing import Any
 
 from asktell.core.ranges import Range, Ranges
 from asktell.core.space import Space
-from asktell.display.printing import Row
+from asktell.display.printing import Row, rounded_text
 
 MOST_RANGED = 10
 MOST_RANGES = 60
@@ -40,8 +40,7 @@ def range_text(each: Range) -> str:
 def _end(number: Any, digits: int) -> str:
     if not isinstance(number, float):
         return str(number)
-    digits = min(max(digits, 3), 17)
-    return f"{float(f'{number:.{digits}g}'):.{max(digits, 6)}g}"
+    return rounded_text(number, min(max(digits, 3), 17))
 
 
 def ranges_title(ranges: Sequence[Ranges], total: int) -> str:

@@ -13,6 +13,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
 from asktell.core.arrays import Floats
+from asktell.display.printing import rounded_text
 
 INK, BLUE, PALE, GREY, RED, GOLD = "#1f2933", "#2166ac", "#a6c8e4", "#b3b3b3", "#c62828", "#ffb000"
 COLOURS = ListedColormap(colormaps["YlGnBu_r"](np.linspace(0.04, 0.93, 64)))
@@ -95,7 +96,7 @@ def label(text: str) -> str:
 def numerals(numbers: Floats) -> list[str]:
     """The numbers with the fewest digits, from three, that tell them apart."""
     for digits in range(3, 18):
-        texts = [f"{float(f'{number:.{digits}g}'):.{max(digits, 6)}g}" for number in numbers]
+        texts = [rounded_text(number, digits) for number in numbers]
         if len(set(texts)) == len(set(numbers.tolist())):
             break
     return texts

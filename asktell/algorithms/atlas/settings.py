@@ -147,7 +147,7 @@ APPROACH = 0.4
 AUDIT = 4
 """One in so many searches that seem bound for a known basin goes on, in case that has a twin."""
 ONE_SIDED = 20, 200
-"""A constraint gets a warning if it is 0 in so many of the first results, and never lower."""
+"""A constraint gets a warning if it is 0 this often, and never lower, within so many results."""
 BESIDE = 0.01
 """An unfinished point this near a listed basin is taken to be in it."""
 FLAT = 0.01

@@ -25,8 +25,8 @@ class Tally(NamedTuple):
         """The Good-Turing estimate of unseen mass, singletons over arrivals, with a prior.
 
         In theory that is the chance that the next random start ends in a new basin. Atlas's starts
-        go where it has not been, and its guesses soon complete a family of optima, so that in
-        benchmarks/atlas/chance.py it is near the chance for a whole second run.
+        go where it has not been, and its guesses soon complete a family of optima, so it stands
+        for a whole second run. In benchmarks/atlas/chance.py it is too low between 0.03 and 0.3.
         """
         singletons = self.wanted_once + settings.POOR_SINGLETON * self.others_once
         prior_singletons, prior_arrivals = settings.UNSEEN_PRIOR

@@ -7,7 +7,7 @@ from html import escape
 
 from matplotlib.figure import Figure
 
-from asktell.display import html_table, in_blocks
+from asktell.display import html_table, in_blocks, paragraph
 from asktell.plots import RANK_COLOURS
 from bridge.core.untrusted import printable
 
@@ -92,7 +92,7 @@ def _width(cell: str) -> int:
 
 
 def say(text: str) -> str:
-    return f"<p>{escape(text)}</p>\n"
+    return paragraph(text) + "\n"
 
 
 def picture(figure: Figure, description: str) -> str:
