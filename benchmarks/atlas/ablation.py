@@ -24,30 +24,29 @@ from benchmarks.harness import Runner
 from benchmarks.pages import table
 
 SUITES = {
-    "Dear": (("coating", "reactors", "filter", "decay", "SRshu", "SRvin", "q5,100"), 10),
-    "BBOB": (groups(bbob.FUNCTIONS)["Tuning"], 10),
-    "Untidy": (groups(problems.UNTIDY)["Tuning"], 20),
-    "Lattices": ((6, 7, 8, 10, "Svin", "Sshu"), 8),
-    "Fits": ([name for name in fits.GROUPS["Tuning"] if name not in ("column", "network")], 10),
-    "Local": (("Rshe", "Rrip", "SRrip", "qreh2"), 5),
-    "Rugged": ((13, 14, 17, 19), 10),
+    "Dear": ("coating", "reactors", "filter", "decay", "SRshu", "SRvin", "q5,100"),
+    "BBOB": groups(bbob.FUNCTIONS)["Tuning"],
+    "Untidy": groups(problems.UNTIDY)["Tuning"],
+    "Lattices": (6, 7, 8, 10, "Svin", "Sshu"),
+    "Fits": [name for name in fits.GROUPS["Tuning"] if name not in ("column", "network")],
+    "Local": ("Rshe", "Rrip", "SRrip", "qreh2"),
+    "Rugged": (13, 14, 17, 19),
 }
-"""Each suite's problems and seeds."""
 PARTS = {
-    "polynomial": "BBOB",
-    "hypotheses": "Dear",
-    "early stops": "Dear",
-    "model tests": "Untidy",
-    "endgame": "Untidy",
-    "learned symmetries": "Lattices",
-    "crossover": "Lattices",
-    "difference": "Local",
-    "predicted": "Fits",
-    "repelled": "Rugged",
-    "hopping": "Rugged",
-    "polish": "Local",
+    "hypotheses": ("Dear", 10),
+    "early stops": ("Dear", 60),
+    "polynomial": ("BBOB", 10),
+    "model tests": ("Untidy", 100),
+    "endgame": ("Untidy", 20),
+    "learned symmetries": ("Lattices", 30),
+    "crossover": ("Lattices", 8),
+    "predicted": ("Fits", 10),
+    "difference": ("Local", 5),
+    "polish": ("Local", 20),
+    "repelled": ("Rugged", 30),
+    "hopping": ("Rugged", 30),
 }
-"""The suite that each part is there for."""
+"""The suite that each part is there for, and its seeds: a small gain takes many to show."""
 
 SECTION = """\
 The change in peak ratio when one part is left out, on the suite that the part is there for, with
@@ -103,16 +102,15 @@ def variant(algorithm: str, part: str, suite: str, name: int | str, seed: int) -
 
 def report(runner: Runner) -> str:
     rows = []
-    for suite, (names, count) in SUITES.items():
-        parts = ["nothing", *(part for part, its in PARTS.items() if its == suite)]
+    for part, (suite, count) in PARTS.items():
+        names, variants = SUITES[suite], ("nothing", part)
         results = run(
-            runner, variant, product(["atlas"], parts, [suite], names), seeds(runner, count)
+            runner, variant, product(["atlas"], variants, [suite], names), seeds(runner, count)
         )
-        whole, *others = (seed_means(results["atlas", p, suite, n] for n in names) for p in parts)
-        for part, ratios in zip(parts[1:], others, strict=True):
-            if len(changes := [a - b for a, b in zip(ratios, whole, strict=False)]) > 1:
-                error = np.std(changes, ddof=1) / len(changes) ** 0.5
-                cells = f"{np.mean(whole):.3f}", f"{np.mean(changes):+.3f} ± {error:.3f}"
-                rows.append([part, suite, len(changes), *cells])
+        whole, less = (seed_means(results["atlas", v, suite, n] for n in names) for v in variants)
+        if len(changes := [a - b for a, b in zip(less, whole, strict=False)]) > 1:
+            error = np.std(changes, ddof=1) / len(changes) ** 0.5
+            cells = f"{np.mean(whole):.3f}", f"{np.mean(changes):+.3f} ± {error:.3f}"
+            rows.append([part, suite, len(changes), *cells])
     header = ["Without", "Suite", "Seeds", "Atlas, whole", "Change"]
     return SECTION.format(table=table(header, rows))
