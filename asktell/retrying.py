@@ -1,5 +1,6 @@
 """The driver's side of failures that were not their points' fault: refunds and repeats."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import groupby
@@ -17,6 +18,12 @@ MISLEADING = 10
 """So many failures in a row, if it is too late to unlearn them, are worth a warm start."""
 GOOD_POINTS = 16
 """A probe is one of this many newest successes."""
+DISK_TROUBLE = re.compile(
+    "no space left on device|not enough space on the disk|disk quota exceeded"
+    "|stale (nfs )?file handle|read-only file system",
+    re.IGNORECASE,
+)
+"""The operating systems' words for a disk that is full or gone."""
 
 
 class Retrying(Stopping):
@@ -68,6 +75,15 @@ class Retrying(Stopping):
         ids = ledger.order[: ledger.results][::-1]
         ids = ids[(ledger.costs[ids] != FAILED) & ~ledger.added[ids]][:GOOD_POINTS]
         return sorted(ids.tolist(), key=self.seconds_of)
+
+    def disk_failures(self, ids: Iterable[int]) -> set[int]:
+        """Those that blame the disk, unless the point's last try did too: it may fill the disk."""
+        notes, repeats = self._ledger.notes, self._ledger.repeats
+
+        def blames_disk(id_: int) -> bool:
+            return id_ in notes and bool(DISK_TROUBLE.search(notes[id_].error or ""))
+
+        return {id_ for id_ in ids if blames_disk(id_) and not blames_disk(repeats.get(id_, -1))}
 
     def seconds_of(self, id_: int) -> float:
         """How long a result took, or else how long it was out."""

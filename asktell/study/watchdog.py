@@ -42,6 +42,7 @@ class Watched(Protocol):
     def doubted(self) -> dict[int, Worker]: ...
     def record_doubted(self, ids: Iterable[int]) -> None: ...
     def good_ids(self) -> list[int]: ...
+    def disk_failures(self, ids: Iterable[int]) -> set[int]: ...
     def seconds_of(self, id_: int) -> float: ...
     def retry(self, ids: list[int]) -> int: ...
 
@@ -219,7 +220,9 @@ class Watchdog:
 
     def _succeeded(self, worker: Worker, started: int) -> None:
         self._streaks.pop(worker, None)
-        self._doubted = {id_: f for id_, f in self._doubted.items() if f.ended >= started}
+        followed = {id_ for id_, failure in self._doubted.items() if failure.ended < started}
+        self._doubted = {id_: f for id_, f in self._doubted.items() if id_ not in followed}
+        self._excuse(self._study.disk_failures(followed))
         if self._failed_probes and started <= self._failed_probes[0].ended:
             return  # it may have begun before the outage
         if self.is_down:
@@ -271,6 +274,8 @@ class Watchdog:
     def _is_alarmed(self) -> bool:
         if self._failed_probes or not self._doubted:
             return bool(self._failed_probes)
+        if self._is_at_pause() and self._study.disk_failures(self._doubted):
+            return True
         turns = sorted({failure.started for failure in self._doubted.values()})
         at_pause = turns[-1] > self._newest_success and self._is_at_pause()
         return self._odds().are_unlikely(turns, at_pause)

@@ -60,6 +60,7 @@ class Crew:
     ) -> None:
         self.optimizer, self.fault = optimizer, fault
         self.dispatcher = Dispatcher(optimizer, 1e9, 0.0, reclaim=0, wait=wait)
+        self.error = "no licence"
         self.runs: list[Run] = []
         self.now = 0.0
         self._rng = random.Random(optimizer.seed)
@@ -72,7 +73,7 @@ class Crew:
         while not self.dispatcher.done and not until():
             self.now, worker, run = heapq.heappop(self._events)
             if run:
-                value = {"error": "no licence"} if run.failed else {"value": himmelblau(run.x)}
+                value = {"error": self.error} if run.failed else {"value": himmelblau(run.x)}
                 result = operations.Result(id=run.id, seconds=self.now - run.start, **value)
                 request = operations.Tell(worker=worker, results=[result], n=1)
                 self._good.update([] if run.failed else [run.id])

@@ -1,6 +1,7 @@
 """Outages and broken workers, on a simulated clock."""
 
 import random
+from collections import Counter
 from itertools import pairwise
 
 import pytest
@@ -57,6 +58,32 @@ def test_an_outage_that_is_over_before_it_is_confirmed_leaves_no_trace(length):
     crew = Crew(study(), 1, lambda run: TIMEOUT if 0 <= run.number - 40 < length else None).work()
     assert (crew.optimizer.refunded, crew.optimizer.failures) == (3, 0)
     assert evaluated(crew.optimizer) == evaluated(Crew(study(), 1, healthy).work().optimizer)
+
+
+def with_error(error, workers, fault):
+    crew = Crew(study(), workers, fault)
+    crew.error = error
+    return crew.work().optimizer
+
+
+@pytest.mark.parametrize("workers", [1, 8])
+@pytest.mark.parametrize("length", [1, 3])
+@pytest.mark.parametrize("first", [40, 97])
+def test_failures_that_blame_the_disk_are_retried_though_no_probe_fails(workers, length, first):
+    def fault(run):
+        return TIMEOUT if 0 <= run.number - first < length else None
+
+    assert with_error("mesh is tangled", workers, fault).failures == length
+    optimizer = with_error("awk: close failed (No space left on device)", workers, fault)
+    assert (optimizer.refunded, optimizer.failures, optimizer.evaluations) == (length, 0, 100)
+
+
+@pytest.mark.parametrize("workers", [1, 8])
+def test_a_design_that_fills_the_disk_itself_is_retried_once(workers):
+    optimizer = with_error("Disk quota exceeded", workers, lambda r: QUICK if r.x[0] > 4 else None)
+    tries = Counter(map(tuple, optimizer.history.x.tolist()))
+    assert (max(tries.values()), optimizer.evaluations) == (2, 100)
+    assert 0 < optimizer.refunded <= optimizer.failures
 
 
 @pytest.mark.parametrize("broken", [{"w0"}, {"w0", "w1", "w2"}])
