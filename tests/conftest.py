@@ -1,8 +1,15 @@
 """No test writes to the home folder. With ASKTELL_NO_SKIPS set, as in CI, none may skip."""
 
+import compileall
 import os
 
 import pytest
+
+
+def pytest_configure(config):
+    """Tests start hundreds of processes. With PYTHONDONTWRITEBYTECODE, each would compile anew."""
+    for package in ("asktell", "bridge", "problems"):
+        compileall.compile_dir(config.rootpath / package, quiet=2)
 
 
 @pytest.fixture(autouse=True, scope="session")
