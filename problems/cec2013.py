@@ -4,13 +4,12 @@ Li, Engelbrecht and Epitropakis (2013), "Benchmark functions for CEC'2013 specia
 competition on niching methods for multimodal function optimization".
 """
 
-from functools import cache, partial
 from itertools import product
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from problems.from_ioh import IohFunction
 from problems.generator import formulas
 from problems.problem import Floats, Function, Problem
 
@@ -74,9 +73,9 @@ def _definition(
         case 10:
             optima = list(product((np.arange(3) + 0.5) / 3, (np.arange(4) + 0.5) / 4))
             return "modified Rastrigin", _modified_rastrigin, [(0.0, 1.0)] * 2, optima
-    optima = [optimum.x for optimum in _from_ioh(k).optima]
-    title = f"composition {COMPOSITIONS[k]}"
-    return title, partial(_composition, k), [(-5.0, 5.0)] * dimension, optima
+    function = IohFunction(f"CEC 2013 F{k}", "CEC2013", IOH_OFFSET + k, dimension)
+    optima = [optimum.x for optimum in function.source.optima]
+    return f"composition {COMPOSITIONS[k]}", function, [(-5.0, 5.0)] * dimension, optima
 
 
 def _trap(x: Floats) -> Floats:
@@ -124,19 +123,3 @@ def _vincent(x: Floats) -> Floats:
 def _modified_rastrigin(x: Floats) -> Floats:
     values: Floats = -(10 + 9 * np.cos(2 * np.pi * x * (3, 4))).sum(axis=1)
     return values
-
-
-def _composition(k: int, x: Floats) -> Floats:
-    return np.array(_from_ioh(k)(x.tolist()) if len(x) else [], float)
-
-
-@cache
-def _from_ioh(k: int) -> Any:
-    """Kept here and not in the `Problem`, so that a problem can be sent to another process."""
-    try:
-        import ioh
-    except ImportError as error:
-        raise ImportError(
-            f"CEC 2013 F{k} needs the ioh package: pip install 'asktell[ioh]'"
-        ) from error
-    return ioh.get_problem(IOH_OFFSET + k, 1, DIMENSIONS[k - 1], ioh.ProblemClass.CEC2013)

@@ -1,13 +1,11 @@
 """The Katsuura function, scored as by Chandra, Lippe, Mojtahedi and Halm."""
 
-from functools import cache
-from typing import Any
-
 import numpy as np
 
+from problems.from_ioh import IohFunction
 from problems.problem import Floats, Problem
 
-BBOB_FUNCTION, INSTANCE, DIMENSION = 23, 1, 10
+FUNCTION = IohFunction("Katsuura", "BBOB", number=23, dimension=10)
 TOP_SCORE = 10.0
 DECAY = 5 / 0.86838444
 """How fast the score falls with the distance in value from the minimum."""
@@ -22,26 +20,15 @@ def katsuura() -> Problem:
     return Problem(
         name="Katsuura (score)",
         function=_score,
-        bounds=[(-5.0, 5.0)] * DIMENSION,
+        bounds=[(-5.0, 5.0)] * FUNCTION.dimension,
         maximize=True,
-        optima=np.array([_from_ioh().optimum.x]),
+        optima=np.array([FUNCTION.source.optimum.x]),
         radius=0.01,
         budget=1_000_000,
     )
 
 
 def _score(x: Floats) -> Floats:
-    function = _from_ioh()
-    excess = np.array(function(x.tolist()) if len(x) else [], float) - function.optimum.y
+    excess = FUNCTION(x) - FUNCTION.source.optimum.y
     scores: Floats = TOP_SCORE * np.exp(-DECAY * np.maximum(excess, 0.0))
     return scores
-
-
-@cache
-def _from_ioh() -> Any:
-    """Kept here and not in the `Problem`, so that a problem can be sent to another process."""
-    try:
-        import ioh
-    except ImportError as error:
-        raise ImportError("Katsuura needs the ioh package: pip install 'asktell[ioh]'") from error
-    return ioh.get_problem(BBOB_FUNCTION, INSTANCE, DIMENSION, ioh.ProblemClass.BBOB)

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from problems.by_name import look_up, portable
+from problems.generator.warp import random_rotation
 from problems.problem import Floats, Function, Problem
 
 THRESHOLDS = {
@@ -51,10 +53,12 @@ def kronfeld(name: str, dimension: int = 10) -> ThresholdProblem:
     of CEC 2005. The paper fixes one axis of Rana's rotation, and plane rotations complete it
     here; its optimum is not known.
     """
-    if name not in THRESHOLDS:
-        raise ValueError(f"name must be one of {', '.join(THRESHOLDS)}, got {name!r}")
-    if dimension not in THRESHOLDS[name]:
+    if dimension not in look_up(THRESHOLDS, name):
         raise ValueError(f"thresholds exist for dimension 10 and 30, got {dimension!r}")
+    return portable(_problem, name, int(dimension))
+
+
+def _problem(name: str, dimension: int) -> ThresholdProblem:
     function, limit, optima = _BUILDERS[name](dimension)
     return ThresholdProblem(
         name=f"{name} {dimension}-D",
@@ -124,8 +128,7 @@ def _stays(problem: Problem, start: Floats, accuracy: float) -> bool:
 def _rastrigin(dimension: int) -> tuple[Function, float, Floats]:
     rng = np.random.default_rng(dimension)
     shift = rng.uniform(-4, 4, dimension)
-    q, r = np.linalg.qr(rng.standard_normal((dimension, dimension)))
-    rotation = q * np.sign(np.diag(r))
+    rotation = random_rotation(dimension, rng)
 
     def function(x: Floats) -> Floats:
         z = (x - shift) @ rotation

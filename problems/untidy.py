@@ -1,14 +1,15 @@
 """Problems as users meet them: optima that do not tie, a residual, and lopsided bounds."""
 
 from collections.abc import Callable
-from functools import cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from problems.engineering.system import in_any_order
+from problems.by_name import look_up, portable
+from problems.engineering.system import half_least_gap, in_any_order, mean_square
+from problems.fits.measured import noisy_errors
 from problems.problem import Floats, Function, Problem
 
 EVALUATIONS_PER_DIMENSION = 100
@@ -26,9 +27,8 @@ class Landscape(NamedTuple):
 
 def _misfit(model: Callable[[Floats], Floats], truth: ArrayLike, deviation: float) -> Function:
     """Chi-squared for each datum, against the model at `truth` plus fixed normal noise."""
-    exact = model(np.array([truth], float))[0]
-    data = exact + np.random.default_rng(0).normal(0, deviation, len(exact))
-    return lambda x: np.asarray((((model(x) - data) / deviation) ** 2).mean(axis=1))
+    errors = noisy_errors(model, model(np.array([truth], float))[0], deviation)
+    return lambda x: mean_square(errors(x))
 
 
 def _potential() -> Landscape:
@@ -150,28 +150,28 @@ def untidy(name: str) -> Problem:
 
     Its `optima` are its best local minima: any other is worse than all of them.
     """
-    if name not in _LANDSCAPES:
-        raise ValueError(f"name must be one of {', '.join(UNTIDY)}, got {name!r}")
-    function, bounds, _ = _LANDSCAPES[name]()
-    optima = _optima(name).copy()
-    gaps = np.linalg.norm(optima[:, None] - optima, axis=2)
+    return portable(_problem, name)
+
+
+def _problem(name: str) -> Problem:
+    function, bounds, _ = landscape = look_up(_LANDSCAPES, name)()
+    optima = _optima(landscape)
     return Problem(
         name=name,
         function=function,
         bounds=bounds,
         maximize=False,
         optima=optima,
-        radius=float(gaps[gaps > 0].min() / 2),
+        radius=half_least_gap(optima),
         budget=EVALUATIONS_PER_DIMENSION * len(bounds),
     )
 
 
-@cache
-def _optima(name: str) -> Floats:
+def _optima(landscape: Landscape) -> Floats:
     """(n, D) the zero of the gradient that is next to each start."""
     from scipy.optimize import root
 
-    function, bounds, starts = _LANDSCAPES[name]()
+    function, bounds, starts = landscape
     steps = np.diag(STEP * np.ptp(bounds, axis=1))
 
     def slopes(x: Floats) -> Floats:

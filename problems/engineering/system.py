@@ -41,17 +41,21 @@ class System:
     norm: Function = mean_square
 
     def problem(self, name: str) -> Problem:
-        """Its radius is half the distance between the two closest solutions."""
-        gaps = np.linalg.norm(self.solutions[:, None] - self.solutions, axis=2)
         return Problem(
             name=name,
             function=lambda x: self.scale * self.norm(self.errors(x)),
             bounds=self.bounds,
             maximize=False,
             optima=self.solutions,
-            radius=float(gaps[gaps > 0].min() / 2),
+            radius=half_least_gap(self.solutions),
             budget=EVALUATIONS_PER_DIMENSION * len(self.bounds),
         )
+
+
+def half_least_gap(optima: Floats) -> float:
+    """Half the distance between the two closest of `optima` (n, D), as a problem's radius."""
+    gaps = np.linalg.norm(optima[:, None] - optima, axis=2)
+    return float(gaps[gaps > 0].min() / 2)
 
 
 def in_any_order(terms: ArrayLike) -> Floats:

@@ -32,10 +32,7 @@ class Measured:
     def system(self) -> System:
         from scipy.optimize import least_squares
 
-        data = self.exact + np.random.default_rng(0).normal(0, self.deviation, len(self.exact))
-
-        def errors(x: Floats) -> Floats:
-            return (self.model(x) - data) / self.deviation
+        errors = noisy_errors(self.model, self.exact, self.deviation)
 
         def of_one(x: Floats) -> Floats:
             return np.asarray(errors(x[None])[0])
@@ -45,6 +42,14 @@ class Measured:
 
         solutions = np.array([refined(start) for start in np.asarray(self.starts, float)])
         return System(errors, self.bounds, solutions, self.scale)
+
+
+def noisy_errors(
+    model: Callable[[Floats], Floats], exact: Floats, deviation: float
+) -> Callable[[Floats], Floats]:
+    """The model's errors (k, m) against `exact` (m,) plus fixed normal noise, in deviations."""
+    data = exact + np.random.default_rng(0).normal(0, deviation, len(exact))
+    return lambda x: (model(x) - data) / deviation
 
 
 def at(model: Callable[[Floats], Floats], *x: float) -> Floats:

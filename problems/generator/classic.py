@@ -1,12 +1,14 @@
 """The twelve functions of section 4.3.2, where the task is to find one global minimum."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
+from problems.by_name import look_up
 from problems.generator.arguments import random_stream, whole
 from problems.generator.formulas import total
-from problems.generator.minima import Box, descend, grid_minima, lattice
+from problems.generator.minima import descend, grid_minima, lattice
 from problems.generator.warp import generate
 from problems.problem import Floats, Function, Problem
 
@@ -106,28 +108,26 @@ def classic(name: str, dimension: int = 2) -> Problem:
 
     As in the thesis, langerman, shekel and rana have two dimensions.
     """
-    if name not in FUNCTIONS:
-        raise ValueError(
-            f"no classic function is named {name!r}; choose from {', '.join(FUNCTIONS)}"
-        )
-    function, ends, in_two, in_more = FUNCTIONS[name]
+    function, ends, in_two, in_more = look_up(FUNCTIONS, name)
     budget = in_two if whole("dimension", dimension, 2) == 2 else in_more
     if budget is None:
         raise ValueError(f"{name} has 2 dimensions, got {dimension}")
     box = [ends] * dimension
-    problem = generate(name, function, box, _minima(name, function, box), random_stream(0))
+    problem = generate(name, function, box, _minima(name, dimension), random_stream(0))
     return replace(problem, budget=budget)
 
 
-def _minima(name: str, function: Function, box: Box) -> Floats:
-    ones = np.ones((1, len(box)))
+@cache
+def _minima(name: str, dimension: int) -> Floats:
+    function, ends, *_ = FUNCTIONS[name]
+    box, ones = [ends] * dimension, np.ones((1, dimension))
     match name:
         case "rosenbrock" | "whitley":
             return ones
         case "schwefel":
             return np.full_like(ones, grid_minima(function, box[:1])[0, 0])
         case "ackley":
-            start = np.array([[1.5, *[-1.1] * (len(box) - 2), -0.75]])
+            start = np.array([[1.5, *[-1.1] * (dimension - 2), -0.75]])
             pair = descend(function, start, box, 1e-3).repeat(2, axis=0)
             pair[1, 0] *= -1  # even in the first variable
             return pair
@@ -135,6 +135,6 @@ def _minima(name: str, function: Function, box: Box) -> Floats:
             samples = np.linspace(*box[0], GRID)
             points = lattice([samples] * 2)
             starts = points[np.argsort(function(points), kind="stable")[:STARTS]]
-            ends = descend(function, starts, box, 1 / GRID)
-            return ends[[function(ends).argmin()]]
+            found = descend(function, starts, box, 1 / GRID)
+            return found[[function(found).argmin()]]
     return 0 * ones

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from problems.by_name import look_up
 from problems.generator import formulas
 from problems.generator.arguments import random_stream, whole
 from problems.generator.minima import Box, descend, grid_minima, lattice
@@ -100,9 +101,7 @@ def common(
     other than 2. Of their many local minima, boh lists the 8 around the origin and rip the
     deepest in each hole.
     """
-    if name not in MEMBERS:
-        raise ValueError(f"no common function is named {name!r}; choose from {', '.join(MEMBERS)}")
-    member, rng = MEMBERS[name], random_stream(seed)
+    member, rng = look_up(MEMBERS, name), random_stream(seed)
     if whole("dimension", dimension, 1) != 2 and len(member.box) == 2:
         raise ValueError(f"{member.title} has 2 dimensions, got {dimension}")
     box = tuple(member.box) * (dimension // len(member.box))

@@ -9,8 +9,8 @@ FOXHOLES = lattice([np.linspace(-32, 32, 5)] * 2)[:, ::-1]
 
 
 def total(terms: Floats) -> Floats:
-    total: Floats = terms.sum(axis=-1)
-    return total
+    sums: Floats = terms.sum(axis=-1)
+    return sums
 
 
 def _sixth_power(x: Floats) -> Floats:

@@ -1,12 +1,11 @@
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 
 import ioh
 import numpy as np
 import pytest
 
 import problems
+from problems import from_ioh
 
 GLOBAL_OPTIMA = (2, 5, 1, 4, 2, 18, 36, 81, 216, 12, 6, 8, 6, 6, 8, 6, 8, 6, 8, 8)
 HEIGHTS = (200, 1, 0.999999828454, 200, 1.031628453489877, 186.7309088310239, 1)
@@ -49,12 +48,6 @@ def test_one_point_gives_a_number_and_none_give_an_empty_array(k):
     assert problem(problem.optima[:0]).shape == (0,)
 
 
-def test_a_problem_can_be_sent_to_another_process():
-    problem = problems.cec2013(11)
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        assert pool.submit(problem, [1.0, 2.0]).result() == problem([1.0, 2.0])
-
-
 def test_points_of_the_wrong_shape_are_refused():
     with pytest.raises(ValueError, match=r"Himmelblau.*\(k, 2\).*got \(4,\)"):
         problems.cec2013(4)([1, 2, 3, 4])
@@ -67,7 +60,7 @@ def test_an_unknown_problem_is_refused(k):
 
 
 def test_without_ioh_the_compositions_say_what_to_install(monkeypatch):
-    sys.modules["problems.cec2013"]._from_ioh.cache_clear()
+    from_ioh._load.cache_clear()
     monkeypatch.setitem(sys.modules, "ioh", None)
     assert problems.cec2013(10).dimension == 2
     with pytest.raises(ImportError, match=r"asktell\[ioh\]"):

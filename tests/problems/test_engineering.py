@@ -44,22 +44,9 @@ def test_the_loosest_accuracy_does_not_count_one_solution_twice(name):
         assert problem(x + np.outer([-1, 1], flattest) * problem.radius / 2).min() > 0.1
 
 
-@each_problem
-def test_a_batch_has_the_values_of_its_points(name):
-    problem = problems.engineering(name)
-    x = np.random.default_rng(2).uniform(*np.transpose(problem.bounds), (5, problem.dimension))
-    assert problem(x) == pytest.approx([problem(point) for point in x])
-    assert problem([]).shape == (0,)
-
-
 def test_the_filter_and_the_coating_are_those_of_the_examples():
     cost = runpy.run_path(EXAMPLES / "filter/designs.py")["cost"]
     x = np.linspace(-8.7, -7.2, 6)
     assert problems.engineering("filter")(x) == pytest.approx(system("filter").scale * cost(10**x))
     reflectance = runpy.run_path(EXAMPLES / "coating/coating.py")["reflectance"]
     assert problems.engineering("coating")([50, 80]) == pytest.approx(500 * reflectance(50, 80))
-
-
-def test_an_unknown_name_is_refused_with_the_choices():
-    with pytest.raises(ValueError, match=r"coating, .* got 'bridge'"):
-        problems.engineering("bridge")

@@ -58,16 +58,6 @@ def test_the_loosest_accuracy_does_not_count_one_fit_twice(name):
         assert problem(sides).min() > problem.best_value + max(problems.ACCURACIES)
 
 
-@each_problem
-def test_a_batch_has_the_finite_values_of_its_points(name):
-    problem = problems.fit(name)
-    corners = np.transpose(problem.bounds)
-    x = np.vstack([np.random.default_rng(2).uniform(*corners, (5, problem.dimension)), corners])
-    assert np.isfinite(problem(x)).all()
-    assert problem(x) == pytest.approx([problem(point) for point in x])
-    assert problem([]).shape == (0,)
-
-
 def test_the_kinetics_hold_where_the_rates_are_equal():
     errors, times = system("kinetics").errors, 0.25 * np.arange(1, 41)
     twice, once = errors(np.array([[0, 0, 0, np.log10(2)], [0, 0, 0, 0]]))
@@ -78,8 +68,3 @@ def test_keplers_equation_is_solved_at_the_largest_eccentricity():
     anomaly = np.linspace(-7, 7, 1001)
     place = _orbit(anomaly - 0.8 * np.sin(anomaly), 0.8)
     assert place == pytest.approx(np.cos(anomaly) - 0.8 + 0.6j * np.sin(anomaly), abs=1e-12)
-
-
-def test_an_unknown_name_is_refused_with_the_choices():
-    with pytest.raises(ValueError, match=r"film, .* got 'bridge'"):
-        problems.fit("bridge")

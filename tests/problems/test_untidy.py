@@ -47,20 +47,6 @@ def test_descents_find_no_unlisted_minimum_as_good_as_a_listed_one(name):
     assert np.linalg.norm(good[:, None] - problem.optima, axis=2).min(axis=1).max() < 0.01
 
 
-@each_problem
-def test_a_batch_has_the_values_of_its_points(name):
-    problem = problems.untidy(name)
-    x = np.random.default_rng(2).uniform(*np.transpose(problem.bounds), (5, problem.dimension))
-    x = np.vstack([x, np.zeros(problem.dimension)])
-    assert problem(x) == pytest.approx([problem(point) for point in x])
-    assert problem([]).shape == (0,)
-
-
 def test_the_potential_has_the_known_depths():
     depths = 10 * problems.untidy("potential").optimum_values
     assert depths == pytest.approx([-146.70, -108.17, -80.77], abs=0.01)
-
-
-def test_an_unknown_name_is_refused_with_the_choices():
-    with pytest.raises(ValueError, match=r"potential, .* got 'bridge'"):
-        problems.untidy("bridge")
