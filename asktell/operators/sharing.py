@@ -11,6 +11,8 @@ STRIP = 96
 """How many rows of distances are held at once: few enough to stay in the cache."""
 RADII = (1e-30, 1e30)
 """What single precision can divide by."""
+LEAST_ALPHA = 1e-30
+"""Single precision rounds a much smaller power to 0, and a point would not count itself."""
 BASELINE_QUANTILE = 0.75
 """Short of the worst, so that a few huge penalty values do not flatten every other fitness."""
 
@@ -42,7 +44,7 @@ def sharing(distances: Floats, radius: float, alpha: float = 1.0) -> Floats:
     near: Floats = np.minimum(distances, radius)
     near /= radius
     if alpha != 1.0:
-        near **= alpha
+        near **= max(alpha, LEAST_ALPHA)
     np.subtract(1.0, near, out=near)
     return near
 

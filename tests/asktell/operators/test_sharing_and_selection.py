@@ -51,6 +51,10 @@ def test_extreme_radii_count_one_or_all(rng, radius, count):
     np.testing.assert_allclose(niche_counts(rng.random((20, 2)), radius), count)
 
 
+def test_a_point_counts_itself_at_the_smallest_alpha(rng):
+    np.testing.assert_allclose(niche_counts(rng.random((20, 2)), 0.1, alpha=1e-300), 1)
+
+
 def test_a_lonely_member_beats_a_crowded_better_one_until_beta_rises():
     costs, counts = np.array([np.inf, 1e200, 9, 5, 0, 1]), np.array([1, 1, 1, 9, 4, 1])
     assert np.argsort(shared_costs(costs, counts, 4.0)).tolist() == [5, 4, 3, 2, 1, 0]
