@@ -156,6 +156,7 @@ class AEGA(Optimizer):
         return mirror(parents + mu[:, None] * (_mates(parents) - parents))  # eq. 2
 
     def _after_crossover(self, children: Elite) -> None:
+        """Keep the better children, and drop the worse of two close parents on one peak."""
         state = self._state
         members, rows = state.members, state.rows
         parents = members.take(rows)
@@ -189,6 +190,7 @@ class AEGA(Optimizer):
         return np.concatenate([mutants, self._probes(parents, mutants)])
 
     def _after_mutation(self, block: Elite) -> None:
+        """Adapt each parent's probe, and choose the mutants that get a probe of their own."""
         state, count = self._state, len(self._state.rows)
         mutants = block.take(slice(count))
         members, probes = state.members, block.take(slice(count, None))
@@ -205,6 +207,7 @@ class AEGA(Optimizer):
         state.phase = "admission" if hopeful.any() else "directions"
 
     def _after_admission(self, probes: Elite) -> None:
+        """Keep the mutants that beat their parents, or stand back to back with them."""
         state = self._state
         mutants, parents = state.mutants, state.members.take(state.rows)
         apart = ~(_climb(mutants, np.arange(len(mutants)), probes) | state.facing)

@@ -22,6 +22,7 @@ class DeterministicCrowding(Genetic):
     _tests_convergence = False
 
     def _vary(self, members: Population) -> Points:
+        # The memory is the parents' rows; entries i and k + i are mates.
         self._state.memory = self._rng.permutation(len(members))[: len(members) // 2 * 2]
         return self._breed(members.points[self._state.memory])
 

@@ -41,7 +41,7 @@ class FitnessSharing(Genetic):
     def _vary(self, members: Population) -> Points:
         options, state = self.options, self._state
         count = len(members) + len(members) % 2
-        if state.memory is None:
+        if state.memory is None:  # it holds the baseline, from the first feasible generation
             state.memory = baseline_of(members.costs)
         if state.memory is None:
             parents = tournament(self._rng, members.costs, count)

@@ -71,6 +71,7 @@ class ClusterNiching(Generational):
         return trials.costs <= members.costs
 
     def _kept_traits(self, replaced: Mask) -> Any:
+        """The next members' traits. A particle flies on even if its best point stays."""
         return self._state.memory.trial_traits
 
     def _start_memory(self) -> Species:

@@ -61,9 +61,11 @@ class CRDE(Classic):
         return turns.crowding.compete(members, self._seats(members, places), trials)
 
     def _groups(self) -> Indices | None:
+        """Each member's subpopulation, if there are any."""
         return None
 
     def _seats(self, members: Population, trials: Points) -> Indices:
+        """The rows of the members with which `trials` compete."""
         return members.nearest(trials)
 
 

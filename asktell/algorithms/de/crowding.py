@@ -28,9 +28,12 @@ class Crowding:
 
     hill_valley: bool
     seats: Indices
+    """The rows for which the winners compete."""
     holders: Population
+    """The members that they beat there."""
     winners: Population
     turn: int = 0
+    """The row at which the next batch starts."""
 
     @staticmethod
     def start(dimension: int, hill_valley: bool) -> "Crowding":

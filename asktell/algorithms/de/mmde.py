@@ -28,7 +28,9 @@ class Epoch:
     suspects: Indices
     """Archive rows that the open block tests against a better entry."""
     number: int = 1
+    """Also how many parts of the space there are for each subpopulation."""
     age: int = 0
+    """In generations."""
 
 
 class MMDE(Classic):

@@ -20,7 +20,8 @@ class EDC(ScheduledEA):
 
     This is `standard-ea` ranked by a blend of fitness and mean distance to the others. The
     further the members' spread falls under the curve, the more distance weighs. Once the curve
-    reaches 0 fitness alone counts, so the run ends on one optimum.
+    reaches 0 fitness alone counts, so the run ends on one optimum. Members that stay wider than the
+    curve also go by fitness alone, so a short run may be exactly that of `standard-ea`.
 
     Departure: the paper adds its raw score to a raw distance, which is `value_scale=10` on its
     problem. By default values may have any sign and scale: fitness runs from 0 at the first
@@ -53,6 +54,7 @@ class EDC(ScheduledEA):
     options: Options
 
     def _ideal(self) -> float:
+        """The curve now: a hyperbola that falls from `diversity` to 0 at `end`."""
         options = self.options
         if self._progress >= options.end:
             return 0.0

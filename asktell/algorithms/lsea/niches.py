@@ -29,7 +29,7 @@ class Niches:
     def __len__(self) -> int:
         return len(self.costs)
 
-    def found(self, points: Points, costs: Costs) -> None:
+    def add(self, points: Points, costs: Costs) -> None:
         """Make a niche of each point that did not fail. Older niches keep their rows."""
         usable = costs < FAILED
         points, costs = points[usable], costs[usable]
@@ -38,7 +38,7 @@ class Niches:
         history[:, 0], history_costs[:, 0] = points, costs
         self.peaks = np.concatenate([self.peaks, points])
         self.costs = np.concatenate([self.costs, costs])
-        self.moved = np.concatenate([self.moved, usable[usable]])
+        self.moved = np.concatenate([self.moved, np.ones(len(costs), bool)])
         self.history = np.concatenate([self.history, history])
         self.history_costs = np.concatenate([self.history_costs, history_costs])
 
@@ -69,7 +69,7 @@ class Niches:
         because a third, worse than both, was paired with each.
         """
         if not len(pairs):
-            self._pour(rows, points, costs)
+            self._update_many(rows, points, costs)
             return
         first, second = pairs.T
         second_wins = self.costs[second] < self.costs[first]
@@ -78,7 +78,7 @@ class Niches:
         heirs[losers] = np.where(second_wins, second, first)[once]
         while ((further := heirs[heirs]) != heirs).any():
             heirs = further
-        self._pour(
+        self._update_many(
             heirs[np.concatenate([rows, losers.repeat(self.history.shape[1])])],
             np.concatenate([points, self.history[losers].reshape(-1, points.shape[1])]),
             np.concatenate([costs, self.history_costs[losers].ravel()]),
@@ -88,7 +88,7 @@ class Niches:
         self.peaks, self.costs, self.moved = self.peaks[left], self.costs[left], self.moved[left]
         self.history, self.history_costs = self.history[left], self.history_costs[left]
 
-    def _pour(self, rows: Indices, points: Points, costs: Costs) -> None:
+    def _update_many(self, rows: Indices, points: Points, costs: Costs) -> None:
         """As `update`, but a row may repeat."""
         offered = (costs < FAILED).nonzero()[0]
         offered = offered[costs[offered] < self.history_costs[rows[offered]].max(axis=1)]

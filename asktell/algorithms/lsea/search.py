@@ -110,7 +110,7 @@ class LSEA(Optimizer):
     def _absorb(self, key: int, results: Evaluations) -> None:
         state, points, costs = self._state, results.points, results.costs
         if state.phase == "sample":
-            state.niches.found(points, costs)
+            state.niches.add(points, costs)
             state.phase = "compare" if len(state.niches) else "sample"
             return
         if state.phase == "compare":
@@ -122,17 +122,18 @@ class LSEA(Optimizer):
             state.niches.update(state.active, points[:local], costs[:local])
             state.rounds -= 1
         if ends:
-            state.niches.found(points[local:], costs[local:])
+            state.niches.add(points[local:], costs[local:])
             state.phase, state.generation = "compare", state.generation + 1
         elif not state.rounds:
             state.phase = "crossover"
 
     def _adopt(self, results: Evaluations) -> None:
+        """Each founds a niche. Of too many, those stay that beat their nearest neighbour."""
         order = np.argsort(results.costs, kind="stable")
         while len(order) > MOST_ADOPTED:
             ranks = np.arange(len(order))
             order = order[nearest_other(results.points[order], ranks) > ranks]
-        self._state.niches.found(results.points[order], results.costs[order])
+        self._state.niches.add(results.points[order], results.costs[order])
 
     def _candidates(self) -> Candidates:
         niches = self._state.niches

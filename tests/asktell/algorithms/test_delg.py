@@ -5,23 +5,9 @@ import pytest
 
 from asktell import DELG
 from asktell.operators.bounds import mirror
+from tests.asktell.driving import BOX, himmelblau, run
 
-BOX = [(-6, 6), (-6, 6)]
 MINIMA = np.array([[3, 2], [-2.805118, 3.131313], [-3.779310, -3.283186], [3.584428, -1.848127]])
-
-
-def himmelblau(x):
-    return (x[:, 0] ** 2 + x[:, 1] - 11) ** 2 + (x[:, 0] + x[:, 1] ** 2 - 7) ** 2
-
-
-def run(optimizer, f=himmelblau):
-    """The size of each batch."""
-    sizes = []
-    while not optimizer.done:
-        batch = optimizer.ask()
-        optimizer.tell(batch.ids, f(batch.x))
-        sizes.append(len(batch))
-    return sizes
 
 
 @pytest.mark.parametrize("randomization", ["none", "dither", "jitter", "additive-jitter"])
@@ -43,7 +29,14 @@ def test_nothing_is_called_converged_early():
 
 
 def test_line_searches_never_leave_workers_idle():
-    assert min(run(DELG(BOX, budget=5000, seed=1, population=40))[:-1]) >= 39
+    sizes = []
+
+    def counted(x):
+        sizes.append(len(x))
+        return himmelblau(x)
+
+    run(DELG(BOX, budget=5000, seed=1, population=40), counted)
+    assert min(sizes[:-1]) >= 39
 
 
 def test_a_mutant_is_its_own_member_plus_the_difference_of_two_others():

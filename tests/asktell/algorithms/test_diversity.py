@@ -52,6 +52,18 @@ def test_edc_without_a_curve_is_the_standard_ea():
     np.testing.assert_array_equal(run(edc).history.x, run(plain).history.x)
 
 
+def test_edc_is_the_standard_ea_until_the_spread_falls_under_the_curve():
+    def agree(budget):
+        edc, plain = (
+            run(cls(BOX, budget=budget, seed=1), until=12_000).history.x
+            for cls in (asktell.EDC, asktell.StandardEA)
+        )
+        return np.array_equal(edc, plain)
+
+    assert agree(1500)
+    assert not agree(50_000)
+
+
 def test_schedules_agree_for_a_third_of_the_run_and_then_let_the_members_gather():
     fixed, radius, beta = (
         run(asktell.AdaptiveSharing(CUBE, budget=9000, schedule=name, radius=0.2, **SMALL), bowl)

@@ -5,8 +5,7 @@ import asktell
 import problems
 from asktell.algorithms.lsea.local import local_proposals
 from asktell.algorithms.lsea.niches import Niches
-from asktell.operators.crossover import simulated_binary
-from asktell.operators.neighbours import nearest_other
+from tests.asktell.driving import run
 
 
 def step(optimizer, function):
@@ -15,16 +14,10 @@ def step(optimizer, function):
     return batch
 
 
-def finish(optimizer, function):
-    while not optimizer.done:
-        step(optimizer, function)
-    return optimizer
-
-
 def niches_at(points, costs, slots=3):
     points = np.array(points, float).reshape(len(costs), -1)
     niches = Niches.empty(slots, points.shape[1])
-    niches.found(points, np.array(costs, float))
+    niches.add(points, np.array(costs, float))
     return niches
 
 
@@ -32,13 +25,13 @@ def niches_at(points, costs, slots=3):
 def test_every_elitism_finds_all_twelve_peaks_of_the_modified_rastrigin(elitism):
     problem = problems.cec2013(10)
     lsea = asktell.LSEA(problem.bounds, budget=4000, seed=1, maximize=True, elitism=elitism)
-    found = [optimum.x for optimum in finish(lsea, problem).optima(within=1e-2)]
+    found = [optimum.x for optimum in run(lsea, problem).optima(within=1e-2)]
     assert problems.static_f1(problem, found, 1e-2) == 1
 
 
 def test_local_optima_are_kept_and_converge():
     problem = problems.cec2013(3)
-    lsea = finish(asktell.LSEA(problem.bounds, budget=3000, seed=2, maximize=True), problem)
+    lsea = run(asktell.LSEA(problem.bounds, budget=3000, seed=2, maximize=True), problem)
     converged = np.array([optimum.x for optimum in lsea.optima() if optimum.converged])
     assert converged == pytest.approx(problem.optima, abs=1e-5)
 
@@ -121,7 +114,7 @@ def test_a_new_niche_steps_by_a_tenth_of_the_gap_and_an_older_one_along_one_axis
 
 def test_niches_do_not_pile_up_on_one_integer_point():
     space = {name: asktell.Integer(0, 19) for name in "ab"}
-    lsea = finish(asktell.LSEA(space, budget=350, seed=1), lambda x: ((x - 7) ** 2).sum(axis=1))
+    lsea = run(asktell.LSEA(space, budget=350, seed=1), lambda x: ((x - 7) ** 2).sum(axis=1))
     assert lsea.best.value == 0
     assert len(lsea._state.niches) < 400
 
@@ -134,24 +127,3 @@ def test_a_large_warm_start_is_thinned_but_keeps_its_peaks():
     lsea.ask()
     assert len(lsea._state.niches) <= 1000
     assert problems.peak_ratio(problem, -6 + 12 * lsea._state.niches.peaks) == 1
-
-
-def test_crossover_keeps_the_parents_mean_and_crosses_half_the_variables():
-    mothers, fathers = np.full((1000, 4), 0.45), np.full((1000, 4), 0.55)
-    children = simulated_binary(np.random.default_rng(1), mothers, fathers, 20)
-    assert children[:1000] + children[1000:] == pytest.approx(mothers + fathers)
-    crossed = children[:1000][children[:1000] != mothers]
-    assert crossed.size / mothers.size == pytest.approx(0.5, abs=0.03)
-    assert (crossed > 0.5).mean() == pytest.approx(0.5, abs=0.04)
-    # The spread's logarithm is Laplace distributed with scale 1 / (index + 1).
-    assert np.abs(np.log(np.abs(crossed - 0.5) / 0.05)).mean() == pytest.approx(1 / 21, rel=0.1)
-
-
-@pytest.mark.parametrize(("count", "dimension"), [(2, 1), (50, 2), (600, 2), (600, 10)])
-def test_nearest_other_agrees_with_every_distance_even_among_twins(count, dimension):
-    points = np.random.default_rng(1).random((count, dimension))
-    points[-1] = points[0]
-    distances = np.linalg.norm(points[:, None] - points, axis=2)
-    np.fill_diagonal(distances, np.inf)
-    rows = np.arange(count)[::-1]
-    assert (distances[rows, nearest_other(points, rows)] == distances[rows].min(axis=1)).all()
