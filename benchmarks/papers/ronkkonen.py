@@ -120,7 +120,10 @@ def global_ratio(name: str, method: str, seed: int) -> float:
 def evaluations(
     name: str, method: str, population: int, first: float, second: float, seed: int
 ) -> float:
-    """How many it took to find every global optimum; infinite if the run did not."""
+    """How many it took to find every global optimum; infinite if the run did not.
+
+    `first` and `second` are PX and sigma for `dell`, and F and CR for the others.
+    """
     problem, accuracy = problems.ronkkonen(name, seed), 1e-3 if name == "shu" else ACCURACY
     options: dict[str, Any] = {"scale": first, "crossover_rate": second}
     if method == "dell":
@@ -129,7 +132,7 @@ def evaluations(
     finds = Finds(problem, accuracy)
 
     def over(optimizer: asktell.Optimizer) -> bool:
-        if method == "degs" and len(optimizer._state.memory):
+        if method == "degs" and len(optimizer._state.memory):  # its archive: it has restarted
             return True
         generation = optimizer._state.number
         return generation % 50 == 0 and finds.peak_ratio(optimizer) == 1
@@ -191,8 +194,10 @@ def global_table(runner: Runner) -> str:
 
 def speed_table(runner: Runner) -> str:
     cases = [row[:5] for row in thesis.SPEEDS]
-    results = runner.run(evaluations, cases[:-2], SPEED_REPEATS)
-    results |= runner.run(evaluations, cases[-2:], MULTIPOPULATION_REPEATS)
+    multipopulation = [case for case in cases if case[1] in ("mcde", "mmde")]
+    others = [case for case in cases if case not in multipopulation]
+    results = runner.run(evaluations, others, SPEED_REPEATS)
+    results |= runner.run(evaluations, multipopulation, MULTIPOPULATION_REPEATS)
     rows = []
     for name, method, *settings, published, rate in thesis.SPEEDS:
         runs = np.array(results[name, method, *settings])

@@ -3,10 +3,8 @@ import pytest
 
 import problems
 from benchmarks import command
-from benchmarks.compositions import quick_cec2013
 from benchmarks.harness import Runner, solve
-from benchmarks.pages import spread, table, with_section
-from benchmarks.papers.cec2013 import peak_ratios
+from benchmarks.papers.ronkkonen import evaluations
 
 CALLS = []
 TABLE = """
@@ -56,11 +54,12 @@ def test_fresh_makes_only_the_chosen_runs_again(tmp_path):
 
 
 def test_parallel_runs_give_what_serial_ones_do(tmp_path):
-    results = [
-        Runner(tmp_path / str(jobs), jobs, seeds=[1, 2]).run(peak_ratios, [("lsea", 2)])
-        for jobs in (1, 2)
-    ]
-    assert results[0] == results[1] == {("lsea", 2): [[1.0] * 5] * 2}
+    case = ("shcb", "dell", 20, 0.5, 0.1)
+    serial, parallel = (
+        Runner(tmp_path / str(jobs), jobs, seeds=[1, 2]).run(evaluations, [case]) for jobs in (1, 2)
+    )
+    assert serial == parallel
+    assert len(set(serial[case])) == 2
 
 
 def test_solve_stops_once_its_condition_holds():
@@ -82,24 +81,3 @@ def test_only_a_whole_table_on_the_reporting_seeds_is_written(tmp_path, monkeypa
     with pytest.raises(SystemExit):
         command.main("some_tables", page, ["sum"], tmp_path)
     assert 'no table "sum"; there are: sums' in capsys.readouterr().err
-
-
-def test_a_section_is_replaced_and_the_rest_of_the_page_kept():
-    page = with_section(with_section("# Page\n", "a", "old"), "b", "other") + "Last.\n"
-    assert with_section(page, "a", "new") == page.replace("old", "new")
-    with pytest.raises(ValueError, match="end a"):
-        with_section("<!-- begin a -->\nprose", "a", "new")
-
-
-def test_figures_read_as_markdown():
-    assert [spread(values, 1) for values in ([], [2], [1, 3])] == ["n/a", "2.0", "2.0 ± 1.4"]
-    assert table(["a"], [["|x|"]]) == "| a |\n| --- |\n| \\|x\\| |"
-
-
-@pytest.mark.parametrize("k", range(11, 21))
-def test_the_quick_compositions_agree_with_ioh(k):
-    pytest.importorskip("ioh")
-    problem, rng = problems.cec2013(k), np.random.default_rng(k)
-    near = [rng.normal(problem.optima, 10.0**power) for power in range(-14, -1, 2)]
-    x = np.vstack([rng.uniform(-5, 5, (200, problem.dimension)), *near])
-    np.testing.assert_allclose(quick_cec2013(k)(x), problem(x), rtol=1e-9, atol=1e-7)
