@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell.core.arrays import Floats, Points
+from asktell.core.costs import shows_slack
 from asktell.models import quadratic
 
 SPREAD = 1e-7
@@ -65,8 +66,7 @@ def weigh(point: Floats, neighbours: Points, rises: Floats, limits: Floats) -> E
     gradient, hessian = fit(rises)
     step = quadratic.minimise_in_ball(gradient, *np.linalg.eigh(hessian))
     target = point + frame @ step
-    # One that is 0 wherever it is met says nothing of where its edge is.
-    limits = limits[:, (limits < 0).any(axis=0) | (limits[1:] > 0).all(axis=0)]
+    limits = limits[:, shows_slack(limits) | (limits[1:] > 0).all(axis=0)]
     if limits.shape[1] or target.min() < 0 or target.max() > 1:
         fits = [fit(changes) for changes in (limits[1:] - limits[0]).T]
         step = quadratic.minimise_within(

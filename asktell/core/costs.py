@@ -40,3 +40,12 @@ def infeasible_costs(violations: Floats) -> Costs:
 def feasible(costs: Costs) -> Mask:
     """Which costs are real values, of points that neither failed nor broke a constraint."""
     return costs <= LARGEST
+
+
+def shows_slack(constraints: Floats) -> Mask:
+    """(m,) which `constraints` (k, m) are ever below 0.
+
+    Some simulators give only the violation, which is 0 wherever a constraint is met. Such a 0 says
+    nothing of where the edge is.
+    """
+    return np.asarray((constraints < 0).any(axis=0))

@@ -5,7 +5,7 @@ from dataclasses import field, fields
 import numpy as np
 
 from asktell.core.arrays import Costs, Floats, Indices, Mask, Points
-from asktell.core.costs import FAILED, LARGEST
+from asktell.core.costs import FAILED, LARGEST, shows_slack
 from asktell.core.record import record
 from asktell.models import quadratic
 from asktell.searches.ellipsoid import MAX_ASPECT
@@ -22,7 +22,7 @@ INSIDE = 1e-11
 def one_sided(limits: Floats, least: int = 2) -> Mask:
     """(m,) which constraints (k, m) are ever broken, at `least` so often 0, and never lower."""
     is_zero = np.count_nonzero(limits == 0, axis=0) >= least
-    return np.asarray(is_zero & (limits > 0).any(axis=0) & ~(limits < 0).any(axis=0))
+    return np.asarray(is_zero & (limits > 0).any(axis=0) & ~shows_slack(limits))
 
 
 @record("trust_region.Constrained")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from asktell.core.arrays import Floats, Indices, Mask, Points
+from asktell.core.costs import shows_slack
 from asktell.core.parameters import Choice, Integer
 from asktell.core.space import Space
 from asktell.study.ledger import Ledger
@@ -72,8 +73,7 @@ def _constraints(ledger: Ledger, ids: Indices, points: Points) -> Iterator[tuple
 
     space, own, settled = ledger.space, ledger.constraints[ids], ledger.settled()
     broken = settled[(ledger.constraints[settled] > 0).any(axis=1)][-MOST_INFEASIBLE:]
-    # Some simulators give only the violation, which is 0 wherever a constraint is met.
-    holds = (own == 0) & (ledger.constraints[settled] < 0).any(axis=0)
+    holds = (own == 0) & shows_slack(ledger.constraints[settled])
     sign = -1 if ledger.maximize else 1
     if len(broken):
         theirs, ranks = space.encode(ledger.x[broken]), np.arange(min(NEIGHBOURS, len(broken)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from asktell.basins.surface import Around
 from asktell.core.arrays import Floats, Points
-from asktell.core.costs import LARGEST, feasible
+from asktell.core.costs import LARGEST, feasible, shows_slack
 from asktell.core.results import Optimum
 from asktell.study.images import Image
 from asktell.study.ledger import Ledger
@@ -47,7 +47,7 @@ def around(ledger: Ledger, id_: int, squares: bool, images: Sequence[Image] = ()
 
 def _two_sided(limits: Floats) -> Floats:
     """A constraint that is 0 wherever it is met becomes -1 there and 1 elsewhere."""
-    return np.where((limits < 0).any(axis=0), limits, np.where(limits > 0, 1.0, -1.0))
+    return np.where(shows_slack(limits), limits, np.where(limits > 0, 1.0, -1.0))
 
 
 def to_others(ledger: Ledger, id_: int, optima: Sequence[Optimum]) -> Floats:
