@@ -22,14 +22,14 @@ from asktell.study import (
     whole_number,
 )
 from bridge.clients.connection import Connection
-from bridge.clients.tenant import PARTING, Tenant
+from bridge.clients.holder import PARTING, LeaseHolder
 from bridge.core.optima import from_record
 from bridge.protocol import wire
 from bridge.protocol.keys import Credentials, PathLike
 from bridge.protocol.parameters import choices_in
 from bridge.protocol.wire import Message, ProtocolError
 
-LAST_WORD = 30.0  # seconds to wait for a finished study's optima, which a large one takes to list
+FINAL_WAIT = 30.0  # seconds to wait for a finished study's optima, which a large one takes to list
 ENVELOPE = 4096  # bytes of a request to leave for its other fields
 
 
@@ -53,11 +53,11 @@ class Client:
     ) -> None:
         credentials = Credentials.read(key, server_key)
         self._final: dict[str, Message] = {}
-        self._tenant = Tenant(endpoint, name, timeout, credentials, self._keep_final)
+        self._holder = LeaseHolder(endpoint, name, timeout, credentials, self._keep_final)
 
     @property
     def done(self) -> bool:
-        return self._tenant.done or bool(self.status()["done"])
+        return self._holder.done or bool(self.status()["done"])
 
     @property
     def budget(self) -> int | None:
@@ -83,8 +83,8 @@ class Client:
         n = 1 if n is None else min(whole_number("n", n, 0), wire.MAX_BATCH)
         space = self._space
         candidates: list[Message] = []
-        if n and not self._tenant.done and not (candidates := self._tenant.ask(n)):
-            time.sleep(self._tenant.retry_after)
+        if n and not self._holder.done and not (candidates := self._holder.ask(n)):
+            time.sleep(self._holder.retry_after)
         ids = np.array([each["id"] for each in candidates], dtype=np.int64)
         x = np.array([each["x"] for each in candidates], dtype=float)
         return Batch(ids, x.reshape(len(ids), len(space)), space)
@@ -104,16 +104,16 @@ class Client:
         evaluation. If an id has a result already, that one stands.
         """
         for results in _requests(_results(ids, values, constraints, residuals, notes)):
-            if not self._tenant.done:
-                self._tenant.tell(results)
+            if not self._holder.done:
+                self._holder.tell(results)
             else:  # others finished the study meanwhile, and the server may have left
                 with suppress(TimeoutError):
-                    self._tenant.connection.request("tell", PARTING, results=results)
+                    self._holder.connection.request("tell", PARTING, results=results)
 
     def optima(self, within: float | None = None) -> list[Optimum]:
         """One entry a basin, best first; `within` keeps those that close in value to the best."""
         reach = None if within is None else distance("within", within)
-        reply = self._final.get("optima") or self._tenant.request("optima", within=reach)
+        reply = self._final.get("optima") or self._holder.request("optima", within=reach)
         found = reply["optima"]
         return [
             from_record(each)
@@ -123,10 +123,10 @@ class Client:
 
     def status(self) -> Message:
         """The reply to the protocol's `status`: evaluations, budget, best, failures and so on."""
-        return dict(self._final.get("status") or self._tenant.request("status"))
+        return dict(self._final.get("status") or self._holder.request("status"))
 
     def close(self) -> None:
-        self._tenant.close()
+        self._holder.close()
 
     def __enter__(self) -> Self:
         return self
@@ -135,14 +135,14 @@ class Client:
         self.close()
 
     def _keep_final(self, connection: Connection) -> None:
-        timeout = min(self._tenant.timeout or LAST_WORD, LAST_WORD)
+        timeout = min(self._holder.timeout or FINAL_WAIT, FINAL_WAIT)
         with suppress(TimeoutError, ProtocolError):
             for op in ("status", "optima"):
                 self._final[op] = connection.request(op, timeout)
 
     @cached_property
     def _space(self) -> Space:
-        hello = self._tenant.hello()
+        hello = self._holder.hello()
         columns = zip(hello["names"], hello["low"], hello["high"], hello["integer"], strict=True)
         kinds: dict[str, Parameter] = {
             name: Integer(round(low), round(high)) if integer else Real(low, high)

@@ -7,7 +7,7 @@ from typing import Self
 
 import zmq
 
-from bridge.clients import dialling
+from bridge.clients import handshake
 from bridge.core.stopwatch import Stopwatch
 from bridge.core.untrusted import printable
 from bridge.protocol import endpoints, wire
@@ -40,7 +40,7 @@ class Connection:
         self.study = study
         self._serial = 0
         self.credentials = credentials
-        self._socket = dialling.dial(endpoint, credentials)
+        self._socket = handshake.connect(endpoint, credentials)
 
     def request(self, op: str, timeout: float | None, **fields: object) -> Message:
         """The server's reply; or ProtocolError, or TimeoutError after `timeout` seconds.
@@ -93,11 +93,11 @@ class Connection:
         self.close()
 
     def _probe(self, deadline: float) -> None:
-        admitted = dialling.is_admitted(self.endpoint, self.credentials, deadline)
+        admitted = handshake.is_admitted(self.endpoint, self.credentials, deadline)
         if admitted and not self._socket.poll(round(1000 * PROBE), zmq.POLLOUT):
             # ZeroMQ never tries again after a refusal, though the server may since have changed.
             self._socket.close()
-            self._socket = dialling.dial(self.endpoint, self.credentials)
+            self._socket = handshake.connect(self.endpoint, self.credentials)
 
     def _send(self, frames: list[bytes]) -> bool:
         try:

@@ -23,7 +23,7 @@ _JOB_OVER = re.compile(r"srun: error: .*Job/step already completing or completed
 _STEP_CANCELLED = re.compile(r"\*\*\* STEP \S+ ON \S+ CANCELLED AT ")
 
 
-class Hold:
+class FailureDelay:
     """One worker's allowance of time for holding failures, which evaluating refills."""
 
     def __init__(self) -> None:

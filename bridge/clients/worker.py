@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from asktell.core import Outcome, outcome_of, why_failed
-from bridge.clients.preemption import Hold, wait_if_refused, was_stopped
+from bridge.clients.holder import PARTING, LeaseHolder
+from bridge.clients.preemption import FailureDelay, wait_if_refused, was_stopped
 from bridge.clients.spool import Finished, Spool
-from bridge.clients.tenant import PARTING, Tenant
 from bridge.core.exits import SIGNAL_STATUS
 from bridge.core.fingerprints import Fingerprint, Parts
 from bridge.core.signals import handling
@@ -54,13 +54,13 @@ class Worker:
         endpoints.check_connect(endpoint)
         self._endpoint = endpoint
         self._evaluator = evaluator
-        self._read = named_x if isinstance(evaluator, FunctionEvaluator) else params_of
+        self._params_of = named_x if isinstance(evaluator, FunctionEvaluator) else params_of
         self._name = name
         self._timeout = timeout
         self._folder = spool and Path(spool).absolute()  # the evaluator may change folder
         self._credentials = Credentials.read(key, server_key)
         self._unsent: Finished | None = None
-        self._hold = Hold()
+        self._delay = FailureDelay()
 
     def run(self) -> int:
         """Work until the study is done, and return the number of evaluations made.
@@ -71,42 +71,44 @@ class Worker:
         """
         with (
             handling(signal.SIGTERM, _terminate, replacing=signal.SIG_DFL),
-            closing(Tenant(self._endpoint, self._name, self._timeout, self._credentials)) as tenant,
+            closing(
+                LeaseHolder(self._endpoint, self._name, self._timeout, self._credentials)
+            ) as holder,
         ):
-            spool = Spool(self._folder, tenant.hello()["study"])
+            spool = Spool(self._folder, holder.hello()["study"])
             try:
-                _deliver_left(tenant, spool, spool)
-                return self._work(tenant, spool)
+                _deliver_left(holder, spool, spool)
+                return self._work(holder, spool)
             finally:
-                tenant.timeout = PARTING
+                holder.timeout = PARTING
                 unsent, self._unsent = self._unsent, None
                 with suppress(OSError, ProtocolError):
                     if unsent is not None:
                         spool.keep(unsent)  # the signal may have come in the middle of keeping it
-                        _deliver_left(tenant, spool, [unsent])
-                    if tenant.done:
-                        _deliver_left(tenant, spool, spool)
+                        _deliver_left(holder, spool, [unsent])
+                    if holder.done:
+                        _deliver_left(holder, spool, spool)
 
-    def _work(self, tenant: Tenant, spool: Spool) -> int:
+    def _work(self, holder: LeaseHolder, spool: Spool) -> int:
         evaluations = 0
         candidates: list[Message] = []
-        study, name = tenant.hello()["study"], tenant.connection.worker
-        while not tenant.done:
-            candidates = candidates or tenant.ask(1)
+        study, name = holder.hello()["study"], holder.connection.worker
+        while not holder.done:
+            candidates = candidates or holder.ask(1)
             if not candidates:
-                time.sleep(tenant.retry_after)
+                time.sleep(holder.retry_after)
                 continue
             id_, x = candidates[0]["id"], candidates[0]["x"]
             self._unsent = spool.find(id_, x)
             if self._unsent is None:
-                params = self._read(tenant.hello(), x)
+                params = self._params_of(holder.hello(), x)
                 if admit := getattr(self._evaluator, "admit_candidate", None):
                     admit(study, params)  # a simulator that would round it ends this worker
                 self._unsent = Finished(study, name, x, self._evaluate(id_, params))
                 spool.keep(self._unsent)
                 evaluations += 1
-            if not tenant.done:  # or the server may have left already
-                candidates = _deliver(tenant, self._unsent.result)
+            if not holder.done:  # once it is, the server may have left: `run` makes a brief try
+                candidates = _deliver(holder, self._unsent.result)
                 self._unsent = None
                 spool.forget(id_)
         return evaluations
@@ -121,6 +123,7 @@ class Worker:
     def _attempt(
         self, id_: int, params: dict[str, Any], refusals: int = 0
     ) -> tuple[Outcome | None, Message]:
+        """The evaluator's outcome, None if it raised, and the result to tell."""
         outcome, started = None, time.perf_counter()
         try:
             with self.parts.evaluating() as fingerprint:
@@ -131,7 +134,7 @@ class Worker:
         seconds = time.perf_counter() - started
         if wait_if_refused(result.get("error", ""), refusals):
             return self._attempt(id_, params, refusals + 1)
-        self._hold.after(outcome, seconds, failed="error" in result)
+        self._delay.after(outcome, seconds, failed="error" in result)
         return outcome, {"id": id_, "seconds": seconds, **result}
 
 
@@ -187,23 +190,24 @@ def _terminate() -> None:
     raise _Terminated(SIGNAL_STATUS + signal.SIGTERM)
 
 
-def _deliver(tenant: Tenant, result: Message) -> list[Message]:
+def _deliver(holder: LeaseHolder, result: Message) -> list[Message]:
+    """Tell a result, and return the next candidate if there is one."""
     try:
-        return tenant.tell([result], n=1)
+        return holder.tell([result], n=1)
     except ProtocolError as error:
         if error.code not in ("invalid", "too_large"):
             raise
         # Say, the wrong number of constraints. Leaving would pass the fault to the next worker.
         told = "the result" if "residuals" in result else f"the value {result.get('value')}"
         reason = f"{told} was refused: {error}"
-        return tenant.tell([{"id": result["id"], "error": reason}], n=1)
+        return holder.tell([{"id": result["id"], "error": reason}], n=1)
 
 
-def _deliver_left(tenant: Tenant, spool: Spool, left: Iterable[Finished]) -> None:
+def _deliver_left(holder: LeaseHolder, spool: Spool, left: Iterable[Finished]) -> None:
     """Tell results in the name of the workers that made them, and ask for nothing."""
     for finished in left:
         try:
-            tenant.request("tell", results=[finished.result], worker=finished.worker)
+            holder.request("tell", results=[finished.result], worker=finished.worker)
         except ProtocolError as error:
             if error.code not in ("invalid", "too_large", "unknown_id"):
                 raise

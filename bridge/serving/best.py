@@ -1,8 +1,10 @@
-"""The best value for a server's status, which is wanted several times a second."""
+"""A study's best value and its optima, cached: they are wanted often, and can take a second."""
 
 import math
 
 from asktell import Optimizer
+from bridge.core.optima import to_record
+from bridge.protocol.wire import Message
 
 STALE_SHARE = 0.01
 STALE_SECONDS = 10.0
@@ -28,3 +30,19 @@ class BestValue:
             self._value = None if best is None else float(best.value)
             self._results, self._at = results, now
         return self._value
+
+
+class OptimaRecords:
+    """The optima as the wire has them, listed anew after any result."""
+
+    def __init__(self, optimizer: Optimizer) -> None:
+        self._optimizer = optimizer
+        self._key: tuple[int, float | None] | None = None
+        self._records: list[Message] = []
+
+    def read(self, within: float | None) -> list[Message]:
+        key = self._optimizer.result_count, within  # `evaluations` would miss added results
+        if key != self._key:
+            self._records = [to_record(each) for each in self._optimizer.optima(within)]
+            self._key = key
+        return self._records

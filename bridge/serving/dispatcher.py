@@ -6,12 +6,11 @@ from typing import Any
 import asktell
 from asktell.display import why_no_optima
 from asktell.store import Running
-from asktell.study import Parameter
-from bridge.core.optima import to_record
 from bridge.protocol import operations
 from bridge.protocol.operations import Result
-from bridge.protocol.wire import PROTOCOL, Message, ProtocolError
-from bridge.serving.best import BestValue
+from bridge.protocol.wire import Message, ProtocolError
+from bridge.serving.best import BestValue, OptimaRecords
+from bridge.serving.description import describe
 from bridge.serving.edits import EditLog
 from bridge.serving.leases import MAX_TRIES, Leases
 from bridge.serving.outages import Outages
@@ -51,18 +50,19 @@ class Dispatcher:
         wait: bool | None = None,
     ) -> None:
         self._optimizer = optimizer
+        self._description = describe(optimizer)
         self._best = BestValue(optimizer)
+        self._optima = OptimaRecords(optimizer)
         self._leases = Leases(lease)
         self.outages = Outages(optimizer, wait, now)
         self._edits = EditLog(optimizer)
         self._tickets = Tickets()
         self._last_seen: dict[str, float] = {}
-        self._fit = {"fit": optimizer.fit_data.digest()} if optimizer.fit_data else {}
         self._reclaimed_at = now + reclaim
-        self._optima: tuple[object, list[Message]] = (None, [])
-        optimizer.reissue(())
+        optimizer.reissue(())  # the leases decide when a pending id goes out again
         pending = optimizer.candidates(optimizer.pending)
         self._unrounded = set(pending.ids[~optimizer.space.is_rounded(pending.x)].tolist())
+        """Pending ids from before a format was set, which has too few digits for them."""
         self._leases.grant(optimizer.pending, None, now)
         if not reclaim:
             self._leases.revoke(optimizer.pending, lost=False)
@@ -151,28 +151,11 @@ class Dispatcher:
             case operations.Optima():
                 if self._optimizer.best is None:
                     return self._ok(optima=[], note=why_no_optima(self._optimizer.history))
-                return self._ok(optima=self._list_optima(request.within))
-        return self._hello()
+                return self._ok(optima=self._optima.read(request.within))
+        return self._ok(**self._description, lease=self._leases.duration)  # hello
 
     def _ok(self, **fields: object) -> Message:
         return {"status": "ok", "study": self._optimizer.study_id, **fields}
-
-    def _hello(self) -> Message:
-        space = self._optimizer.space
-        choices = [
-            list(c.values) if (c := space.choices.get(name)) else None for name in space.names
-        ]
-        return self._ok(
-            protocol=PROTOCOL,
-            names=list(space.names),
-            low=space.low.tolist(),
-            high=space.high.tolist(),
-            integer=list(map(_is_whole, space.parameters.values())),
-            maximize=self._optimizer.maximize,
-            lease=self._leases.duration,
-            **({"choices": choices} if space.choices else {}),
-            **self._fit,
-        )
 
     def _ask(self, request: operations.Ask, worker: str, now: float) -> Message:
         if candidates := self._hand_out(request.n, request.ticket, worker, now):
@@ -184,8 +167,10 @@ class Dispatcher:
 
     def _tell(self, request: operations.Tell, worker: str, now: float) -> Message:
         self._check_known([result.id for result in request.results])
-        first = {result.id: result for result in reversed(request.results)}
-        ids = list(dict.fromkeys(result.id for result in request.results))
+        first: dict[int, Result] = {}  # of an id that is told twice, the first result stands
+        for result in request.results:
+            first.setdefault(result.id, result)
+        ids = list(first)
         for id_ in ids:
             self._leases.heard(id_, worker, now)
         if fresh := [first[id_] for id_ in ids if id_ in self._leases]:
@@ -231,7 +216,7 @@ class Dispatcher:
                 raise ProtocolError("unknown_id", str(error)) from None
 
     def _record(self, results: list[Result], worker: str | None, blamed: str | None) -> None:
-        """`worker` is as the request names it, and `blamed` whoever held the lease otherwise."""
+        """Tell the optimiser. `worker` is stored, and a failure counts against `blamed`."""
         limits: list[Any] = [result.constraints for result in results]
         residuals: list[Any] = [result.residuals for result in results]
         notes = [
@@ -256,6 +241,7 @@ class Dispatcher:
         self.outages.take_results(results, blamed)
 
     def _hand_out(self, n: int, ticket: str | None, worker: str, now: float) -> list[Message]:
+        """Up to `n` candidates, or for a resent ask those of its first answer that it still has."""
         self._last_seen[worker] = now
         if (given := self._tickets.get(worker, ticket)) is not None:
             probes = self.outages.probes_of(worker)
@@ -271,6 +257,7 @@ class Dispatcher:
         return [{"id": id_, "x": x} for id_, x in zip(ids, points, strict=True)]
 
     def _choose(self, n: int, worker: str, now: float) -> list[int]:
+        """Lease ids that were handed back, then new ones, and else those that nobody claims."""
         if (probes := self.outages.instead_of_work(worker, now)) is not None:
             return probes
         if self._unrounded:
@@ -285,7 +272,7 @@ class Dispatcher:
         return ids
 
     def _replace_unrounded(self, now: float) -> None:
-        """Retry the candidates that are older than a format, once no worker may be running them."""
+        """Retry each such id, which rounds its point, once no worker may be running it."""
         self._unrounded = {id_ for id_ in self._unrounded if id_ in self._leases}
         idle = self._leases.queued(len(self._leases))
         idle += self._leases.held_by(None) if now >= self._reclaimed_at else []
@@ -295,19 +282,6 @@ class Dispatcher:
             for id_ in ids:
                 self._leases.settle(id_)
             self._optimizer.retry(ids)
-
-    def _list_optima(self, within: float | None) -> list[Message]:
-        # Many may ask, and it can take a second. Unlike `evaluations`, this counts added results.
-        key = (self._optimizer.result_count, within)
-        if self._optima[0] != key:
-            self._optima = (key, [to_record(each) for each in self._optimizer.optima(within)])
-        return self._optima[1]
-
-
-def _is_whole(parameter: Parameter) -> bool:
-    if isinstance(parameter, asktell.Choice):
-        return not any(isinstance(value, float) for value in parameter.values)
-    return isinstance(parameter, asktell.Integer)
 
 
 def _may_act(request: operations.Request, holder: str | None) -> bool:

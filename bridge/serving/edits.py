@@ -13,6 +13,7 @@ MOST_CHANGES = 20
 MOST_NAMED = 3
 """Workers that are named for one difference. After an edit, a whole job array may have it."""
 MOST_PEERS = 5
+"""Workers that are named as those that it differs from."""
 
 Present = Callable[[], Collection[str]]
 """Gives the names of the workers now at work."""
@@ -24,6 +25,7 @@ class EditLog:
     def __init__(self, optimizer: Optimizer) -> None:
         self._optimizer = optimizer
         self._last: dict[str, Fingerprint] = {}
+        """The latest from each worker."""
         self._outdated: list[tuple[int, Fingerprint]] = []
         """Each earlier fingerprint, with the last id that was handed out in its time."""
 
@@ -38,13 +40,18 @@ class EditLog:
         return self._optimizer.observations.edits or Edits({})
 
     def _see(self, change: Change, worker: str, fingerprint: Fingerprint, present: Present) -> None:
+        """Compare one result's fingerprint with the usual one.
+
+        A difference is an edit if this worker had the usual files before, or no worker has them
+        now. Otherwise the workers disagree, and those in the minority are named.
+        """
         usual, changes = self._edits.fingerprint, self._edits.changes
         change = replace(change, names=tuple(differences(usual, fingerprint)))
         before = self._last.get(worker)
         had_usual = before is not None and not differences(before, usual)
         if change.names and not had_usual and self._began_before_edit(change.id, fingerprint):
             return
-        if before is None:
+        if before is None:  # a new worker: forget those that have left
             self._last = {name: self._last[name] for name in self._last.keys() & present()}
         self._last[worker] = (before or {}) | fingerprint
         if not change.names:
@@ -56,13 +63,13 @@ class EditLog:
             newest = max(change.id, *self._optimizer.pending, 0)
             self._outdated = [*self._outdated[-MOST_CHANGES:], (newest, usual)]
             # If its own files are as they were, the workers that differed from it have left.
-            was_told = before is not None and not differences(before, fingerprint)
-            self._save(fingerprint, changes if was_told else (*changes, change))
+            is_recorded = before is not None and not differences(before, fingerprint)
+            self._save(fingerprint, changes if is_recorded else (*changes, change))
 
     def _name_the_fewer(
         self, change: Change, fingerprint: Fingerprint, alike: list[str], peers: list[str]
     ) -> None:
-        """`alike` have this `fingerprint`, and `peers` the usual one."""
+        """`alike` have this `fingerprint`, and `peers` the usual one. The majority's is usual."""
         changes = self._edits.changes
         earlier = [each for each in changes if each.peers and each.names == change.names]
         if len(alike) > len(peers):
@@ -84,6 +91,7 @@ class EditLog:
         return [name for name in names if not differences(self._last[name], fingerprint)]
 
     def _save(self, fingerprint: Fingerprint, changes: tuple[Change, ...]) -> None:
+        """Merge `fingerprint` into the usual one, and replace the list of changes."""
         parts = dict(list((self._edits.fingerprint | fingerprint).items())[-2 * MOST_PARTS :])
         if len(changes) > MOST_CHANGES:
             changes = changes[: MOST_CHANGES // 2] + changes[-MOST_CHANGES // 2 :]

@@ -15,9 +15,9 @@ MAX_TRIES = 4
 @dataclass(slots=True)
 class Lease:
     worker: str | None  # None: handed out before a restart, and not claimed since
-    since: float
+    renewed: float
     deadline: float
-    began: float  # unlike `since`, no renewal moves it
+    began: float
 
 
 class Leases:
@@ -90,7 +90,7 @@ class Leases:
     def heard(self, id_: int, worker: str, now: float) -> None:
         """Learn from a result that comes after its lease how slow a living worker can be."""
         if (lease := self._lapsed.get(id_)) and lease.worker == worker:
-            self._longest_silence = max(self._longest_silence, now - lease.since)
+            self._longest_silence = max(self._longest_silence, now - lease.renewed)
 
     def revive(self, id_: int, worker: str) -> None:
         """Give back the try of a worker that is still evaluating, as after a suspension."""

@@ -30,7 +30,7 @@ def test_a_client_that_others_overtake_still_ends_its_loop():
         opt = bridge.Client(server.endpoint, timeout=20)
         batch = opt.ask()
         call(socket, op="tell", results=[{"id": 0, "value": 1.0}])
-        wait_until(lambda: opt._tenant.done)  # heard by the thread that renews
+        wait_until(lambda: opt._holder.done)  # heard by the thread that renews
     with opt:
         opt.tell(batch.ids, [2.0])
         assert opt.done

@@ -1,14 +1,12 @@
-"""A worker under a batch queue: signals that reach its simulator first, and a server that left."""
+"""A worker under a batch queue: signals that reach its simulator first, and srun's refusals."""
 
 import signal
-import threading
-import time
 from types import SimpleNamespace
 
 import pytest
 
 import bridge
-from bridge.clients import connection, preemption
+from bridge.clients import preemption
 from bridge.core.exits import BadExit
 from bridge.simulator import Simulator, SimulatorSpec
 from tests.bridge.wire_helpers import atlas, serving, sphere
@@ -88,50 +86,12 @@ def test_a_worker_whose_job_may_start_no_more_steps_hands_its_candidate_back(tmp
 
 
 def test_frequent_failures_are_held_for_a_small_share_of_the_time(pauses):
-    hold = preemption.Hold()
+    delay = preemption.FailureDelay()
     for _ in range(100):
-        hold.after(BadExit(status=1), 10.0, failed=True)
+        delay.after(BadExit(status=1), 10.0, failed=True)
     assert sum(pauses) <= preemption.SIGNAL_LAG + preemption.SHARE * 1000
-    hold.after(bridge.Outcome(1.0), 3600.0, failed=False)
-    hold.after(BadExit(status=None), 60.0, failed=True)
-    hold.after(BadExit(status=1), 0.01, failed=True)
-    hold.after(BadExit(status=1), 1.0, failed=True)
+    delay.after(bridge.Outcome(1.0), 3600.0, failed=False)
+    delay.after(BadExit(status=None), 60.0, failed=True)
+    delay.after(BadExit(status=1), 0.01, failed=True)
+    delay.after(BadExit(status=1), 1.0, failed=True)
     assert pauses[100:] == [0.01, preemption.SIGNAL_LAG]
-
-
-def test_a_worker_whose_server_has_left_keeps_saying_what_it_waits_for(monkeypatch, caplog):
-    monkeypatch.setattr(connection, "QUIET", 0.05)
-    monkeypatch.setattr("bridge.clients.worker.PARTING", 0.01)
-    monkeypatch.setattr("bridge.clients.tenant.PARTING", 0.01)
-    with bridge.Server(atlas(budget=1)) as server:
-        thread = threading.Thread(target=server.run)
-        thread.start()
-
-        def overslept(x):
-            server.stop()
-            thread.join()
-            return 1.0
-
-        with pytest.raises(TimeoutError):
-            bridge.work(server.endpoint, overslept, timeout=0.5)
-    *_, first, second = caplog.messages
-    for message in (first, second):
-        assert f"deliver the result of candidate 0: no answer from {server.endpoint}" in message
-        assert "its study may have ended" in message
-
-
-def test_a_suspension_uses_up_no_patience(monkeypatch):
-    receive, hours = connection.Connection._receive, []
-
-    def suspended_once(self, tag):
-        if hours:
-            return receive(self, tag)
-        hours.append(3600)
-        return None
-
-    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + sum(hours))
-    monkeypatch.setattr("bridge.core.stopwatch.time", clock)
-    monkeypatch.setattr(connection, "time", clock)
-    monkeypatch.setattr(connection.Connection, "_receive", suspended_once)
-    with serving(atlas(budget=1)) as server:
-        assert bridge.work(server.endpoint, sphere, timeout=20) == 1

@@ -8,7 +8,6 @@ import time
 from contextlib import suppress
 
 import zmq
-from zmq.utils.monitor import parse_monitor_message
 
 from bridge.protocol import endpoints
 from bridge.protocol.keys import Credentials
@@ -28,7 +27,7 @@ _HUNG_UP = zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
 _ABSENT = zmq.EVENT_CONNECT_RETRIED
 
 
-def dial(endpoint: str, credentials: Credentials | None) -> zmq.Socket[bytes]:
+def connect(endpoint: str, credentials: Credentials | None) -> zmq.Socket[bytes]:
     """A DEALER that connects, and reconnects, in the background."""
     socket = _dealer(endpoint, credentials)
     try:
@@ -98,6 +97,9 @@ def _milliseconds_until(deadline: float) -> int:
 
 
 def _handshake(endpoint: str, credentials: Credentials | None, deadline: float) -> int:
+    """The monitor's event for how one try to connect ends."""
+    from zmq.utils.monitor import parse_monitor_message  # brings in asyncio, which is slow
+
     events = _ADMITTED | _UNLISTED | _MISMATCH | _HUNG_UP | _ABSENT
     address = f"inproc://handshake-{secrets.token_hex(8)}"
     with (

@@ -18,7 +18,7 @@ RENEW = 1.5
 PARTING = 1.0  # seconds to wait for each answer when leaving
 
 
-class Tenant:
+class LeaseHolder:
     """Takes candidates from a server and keeps their leases alive until they are told.
 
     `on_done` is called on hearing that the study is done, while the server still answers, with
@@ -63,7 +63,7 @@ class Tenant:
     def request(self, op: str, **fields: object) -> Message:
         self.hello()
         reply = self.connection.request(op, self.timeout, **fields)
-        self._listen(reply, self.connection)
+        self._notice_end(reply, self.connection)
         return reply
 
     def ask(self, n: int) -> list[Message]:
@@ -89,12 +89,13 @@ class Tenant:
             if self._hello is not None and not self.done:
                 self.connection.request("release", PARTING)
 
-    def _listen(self, reply: Message, connection: Connection) -> None:
+    def _notice_end(self, reply: Message, connection: Connection) -> None:
         if (reply["status"] == "done" or reply.get("done")) and not self.done:
             self._on_done(connection)
             self._done.set()
 
     def _hold(self, reply: Message) -> list[Message]:
+        """The reply's candidates, whose leases are renewed from now on."""
         candidates: list[Message] = reply.get("candidates", [])
         self._held = self._held.union(each["id"] for each in candidates)
         if candidates and self._renewer is None:
@@ -115,4 +116,4 @@ class Tenant:
                         ids = held[start : start + wire.MAX_BATCH]
                         reply = connection.request("renew", PARTING, ids=ids)
                         lease = reply["lease"]
-                        self._listen(reply, connection)
+                        self._notice_end(reply, connection)
