@@ -9,6 +9,7 @@ from typing import Literal, get_args
 
 from bridge.simulator.numbers import NO_NUMBER, parse_number
 from bridge.simulator.placeholders import Params
+from bridge.simulator.workspace import write_anew
 
 PARAMETERS_FILE = "params.in"
 RESULTS_FILE = "results.out"
@@ -92,9 +93,8 @@ def write_parameters(
         (candidate, "eval_id"),
         (0, "metadata"),
     ]
-    path = folder / PARAMETERS_FILE
-    path.unlink(missing_ok=True)  # a copy of an old one may be read-only
-    path.write_text("".join(f"{value:>{_WIDTH}} {tag}\n" for value, tag in rows), "utf-8")
+    text = "".join(f"{value:>{_WIDTH}} {tag}\n" for value, tag in rows)
+    write_anew(folder / PARAMETERS_FILE, text.encode())
 
 
 def _kind_of(value: float | str) -> Kind:
@@ -123,8 +123,8 @@ def read_responses(text: str, labels: Sequence[str], decimal_comma: bool) -> lis
         word = match[0]
         if word not in known and (failure := _FAILURE.fullmatch(word)):
             # "0.2 failure_rate" is a value and its label.
-            beside = text[match.start() - 1] != "\n" and len(values) - 1 not in found
-            if not (failure["or_label"] and beside):
+            beside_value = text[match.start() - 1] != "\n" and len(values) - 1 not in found
+            if not (failure["or_label"] and beside_value):
                 raise ValueError(f"the driver reported {text[match.start() :].strip()[:200]!r}")
         if word in "[]":
             depth += 1 if word == "[" else -1

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bridge.simulator.output import Stream
+from bridge.simulator.workspace import write_anew
 
-KEPT = "asktell-failed"  # beside the study, since a cluster node's TMPDIR ends with its job
+ROOT = "asktell-failed"  # beside the study, since a cluster node's TMPDIR ends with its job
 MAX_BYTES = 100 * 2**20  # of one folder
 MAX_FILES = 1_000
 
@@ -31,16 +32,16 @@ class Failure:
 
     def keep(self, folder: Path, base: Path, most: int) -> str:
         """Copy `folder` under `base`, leaving `most` such copies, and say where it is."""
-        target = base / KEPT / f"id{self.candidate}-{time.time_ns():019}"
+        target = base / ROOT / f"id{self.candidate}-{time.time_ns():019}"
         try:
             target.mkdir(parents=True)
             _prune(target, most)
             left_out = _copy(folder, target)
             report = [self.reason, f"command: {shlex.join(self.argv)}"]
             report += [f"not kept: {name}" for name in left_out[:MAX_FILES]]
-            _write(target / "asktell-error.txt", os.fsencode("\n".join(report) + "\n"))
+            write_anew(target / "asktell-error.txt", os.fsencode("\n".join(report) + "\n"))
             for name, stream in self.streams.items():
-                _write(target / f"asktell-{name}.txt", stream.end())
+                write_anew(target / f"asktell-{name}.txt", stream.end())
         except OSError as error:
             shutil.rmtree(target, ignore_errors=True)
             return f"Its folder could not be kept in {target.parent}: {error.strerror}"
@@ -75,8 +76,3 @@ def _copy(folder: Path, target: Path) -> list[Path]:
                 continue
         left_out.append(place)
     return left_out
-
-
-def _write(path: Path, data: bytes) -> None:
-    path.unlink(missing_ok=True)  # never through a link of the simulator's
-    path.write_bytes(data)

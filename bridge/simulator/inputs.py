@@ -8,17 +8,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from bridge.core.decoding import read_text
-from bridge.simulator import dakota, kept
-from bridge.simulator.failures import KEPT
+from bridge.simulator import dakota, failures, kept
 from bridge.simulator.placeholders import Field, Params, Placeholders, Text
+from bridge.simulator.programs import check_interpreter, is_code, is_file, is_script
 from bridge.simulator.spec import SimulatorSpec
 from bridge.simulator.strings import check_in_code, code_arguments
+from bridge.simulator.workspace import write_anew
 
-# A script runs where it is, so that it finds its own modules.
-_SCRIPT_SUFFIXES = frozenset(
-    {".awk", ".bash", ".jar", ".jl", ".js", ".lua", ".m", ".mjs", ".pl", ".py", ".r", ".rb", ".sh"}
-)
-_PROGRAM_MARKS = (b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe")  # a script, Linux, macOS
+_OUR_FOLDERS = (failures.ROOT, kept.ROOT)
 _LIKE_AN_OPTION = re.compile(r"-[\d.]+[eE][-+]\d+")
 
 
@@ -47,13 +44,14 @@ class Inputs:
         self._check_script(words)
         code = code_arguments(spec.words)
         self._arguments: list[Text] = []
-        self._code: list[Text] = []
+        self._code: list[Text] = []  # the arguments that are scripts, as after `sh -c`
         for word in words:
             text = placeholders.in_argument(word, word in code)
             if (found := self._find_argument(word)) != word:
                 text = placeholders.in_argument(found) if text.fields else Text([found])
             self._arguments.append(text)
-            self._code += [text] * (word in code)
+            if word in code:
+                self._code.append(text)
         texts = *self._arguments, *self.templates.values()
         self.fields = [field for text in texts for field in text.fields]
         self.used = {field.name for field in self.fields}
@@ -89,7 +87,11 @@ class Inputs:
 
     def check_values(self, name: str, values: Iterable[object]) -> None:
         """Raise ValueError if one of a parameter's strings could not reach the program as text."""
-        scripts = [c.without_formats() for c in self._code if any(f.name == name for f in c.fields)]
+        scripts = [
+            code.without_formats()
+            for code in self._code
+            if any(field.name == name for field in code.fields)
+        ]
         for text in (value for value in values if isinstance(value, str)):
             if self._spec.dakota:
                 dakota.check_string(name, text)
@@ -109,12 +111,10 @@ class Inputs:
                 target.parent.mkdir(parents=True, exist_ok=True)
             if place in self.templates:
                 filled = self.templates[place].fill(params)
-                target.unlink(missing_ok=True)  # that copy may be read-only
-                target.write_bytes(filled.encode(errors="surrogateescape"))
+                write_anew(target, filled.encode(errors="surrogateescape"))
                 target.chmod(self._modes[place])
             elif source.is_dir():
-                ignore = shutil.ignore_patterns(KEPT, kept.ROOT)
-                shutil.copytree(source, target, ignore=ignore, dirs_exist_ok=True)
+                _copy_folder(source, target, folder)
             else:
                 shutil.copy(source, target)
         if spec.dakota:
@@ -127,6 +127,7 @@ class Inputs:
         return [self._program, *(text.fill_argument(params) for text in self._arguments)]
 
     def _add(self, kind: str, name: str) -> Path:
+        """Have `name` copied for each evaluation, and return its place in the fresh folder."""
         source = self._base / name
         if not source.exists():
             raise ValueError(f'{kind} "{name}" is not found: there is no {source}')
@@ -163,7 +164,7 @@ class Inputs:
             where = f"at {path}" if "/" in word else f"on PATH or in {self._base}"
             raise ValueError(f'program "{word}" is not found {where}')
         if place not in self.templates:
-            _check_interpreter(path)
+            check_interpreter(path)
         return f"./{place}" if place else str(path)
 
     def _check_script(self, arguments: list[str]) -> None:
@@ -183,8 +184,8 @@ class Inputs:
             return word
         if place := self._copy_of(word):
             return word if _stays_inside(word) else str(place)
-        if is_script(word) or not _stays_inside(word) or is_program(path):
-            return str(path)
+        if is_code(path) or not _stays_inside(word):
+            return str(path)  # code runs where it is, so that it finds its own modules
         # It may be an output, as in `-o out.txt`: a copy keeps evaluations off each other's.
         self._add("file", word)
         return word
@@ -209,41 +210,20 @@ def _template(placeholders: Placeholders, base: Path, name: str) -> Text:
     return placeholders.in_template(name, read_text(base / name, keep_bytes=True))
 
 
+def _copy_folder(source: Path, target: Path, fresh: Path) -> None:
+    """The copy's folders are writable, and it leaves out what cannot be an input.
+
+    That is a pipe, a socket, a broken link such as an editor's lock, a file that vanishes
+    meanwhile, and asktell's own folders, of which the `fresh` one may lie inside `source`.
+    """
+    target.mkdir(exist_ok=True)
+    for path in source.iterdir():
+        with suppress(FileNotFoundError):
+            if path.is_file():
+                shutil.copy2(path, target / path.name)
+            elif path.is_dir() and not (path.name in _OUR_FOLDERS or path.samefile(fresh)):
+                _copy_folder(path, target / path.name, fresh)
+
+
 def _stays_inside(name: str) -> bool:
     return not Path(name).is_absolute() and ".." not in Path(name).parts
-
-
-def is_script(word: str) -> bool:
-    return Path(word).suffix.lower() in _SCRIPT_SUFFIXES
-
-
-def is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # an inline program is too long to be a file's name
-        return False
-
-
-def _first_line(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.readline(256)
-    except OSError:  # a program may be run without being readable
-        return b""
-
-
-def is_program(path: Path) -> bool:
-    """Permissions alone cannot tell, as every file on a Windows share is executable."""
-    return os.access(path, os.X_OK) and _first_line(path).startswith(_PROGRAM_MARKS)
-
-
-def _check_interpreter(program: Path) -> None:
-    """The system's own words for these faults are "No such file", which misleads."""
-    line = _first_line(program)
-    if line.startswith(b"\xef\xbb\xbf#!") or (line.startswith(b"#!") and line.endswith(b"\r\n")):
-        raise ValueError(
-            f"program {program} was saved for Windows, so its #! line cannot work; "
-            "save it with LF line ends and no byte-order mark"
-        )
-    if line.startswith(b"#!/") and not Path(name := os.fsdecode(line[2:].split()[0])).exists():
-        raise ValueError(f'program {program}: its interpreter "{name}" is not found')

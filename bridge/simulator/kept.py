@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from bridge.simulator.sweeper import remove_folder
+from bridge.simulator.workspace import write_anew
 
 ROOT = "asktell-kept"
 INDEX = "optima.txt"
@@ -63,8 +64,7 @@ class Kept:
                 shutil.copytree(folder, draft, symlinks=True, copy_function=_copy_if_regular)
             draft.chmod(self.path.stat().st_mode)  # a temporary folder is private
             for name, data in extras.items():
-                (draft / name).unlink(missing_ok=True)  # never write through the simulator's link
-                (draft / name).write_bytes(data)
+                write_anew(draft / name, data)
             if target.exists():
                 target.rename(old)
             draft.rename(target)

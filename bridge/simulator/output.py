@@ -117,6 +117,7 @@ def _last_match(pattern: re.Pattern[str], text: str) -> str | ValueError | None:
 
 
 def _cuts_a_number(match: re.Match[str], group: int) -> bool:
+    """Whether the number goes on before or after the group, as 1.5e-3 does around `[0-9.]+`."""
     start, end = match.span(group)
     word, before, after = match[group], match.string[:start][-4:], match.string[end : end + 8]
     if re.match(r"[\d.]", word) and _NUMBER_BEFORE.search(before):

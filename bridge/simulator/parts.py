@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from pathlib import Path
 
 from bridge.core.fingerprints import MOST_PARTS, Parts
-from bridge.simulator.inputs import is_file, is_program, is_script
+from bridge.simulator.programs import is_code, is_file
 from bridge.simulator.spec import SimulatorSpec
 
 _OUTPUT_FLAG = re.compile(r"-o|--?(out|output|log|result|results)(-?file)?")
@@ -26,9 +26,7 @@ def parts_of(spec: SimulatorSpec, base: Path, own: tuple[Path, ...] = ()) -> Par
     """
     named = _files_in_command(spec.words, base)
     templates = {_name(base / each, base): base / each for each in spec.templates}
-    programs = {
-        _name(path, base): path for path in named if is_script(path.name) or is_program(path)
-    }
+    programs = {_name(path, base): path for path in named if is_code(path)}
     inputs = [path for path in named if not _NO_INPUT.fullmatch(path.name)]
     inputs += [base / each for each in spec.files]
     for folder in (base / each for each in spec.files):
@@ -62,12 +60,8 @@ def _files_in_command(words: list[str], base: Path) -> list[Path]:
         if word.startswith("-") and "=" in word:
             flag, word = word.split("=", 1)
         if not _OUTPUT_FLAG.fullmatch(flag):
-            found += [word, *(each for each in _WORD.findall(word) if _is_code(base / each))]
+            found += [word, *(each for each in _WORD.findall(word) if is_code(base / each))]
     return [base / word for word in dict.fromkeys(found) if is_file(base / word)]
-
-
-def _is_code(path: Path) -> bool:
-    return is_file(path) and (is_script(path.name) or is_program(path))
 
 
 def _walk(folder: Path) -> Iterator[Path]:
@@ -77,6 +71,7 @@ def _walk(folder: Path) -> Iterator[Path]:
 
 
 def _name(path: Path, base: Path) -> str:
+    """Its place under `base`, or for a file elsewhere its last part."""
     for form in (os.path.normpath, os.path.realpath):
         if (place := Path(form(path))).is_relative_to(form(base)):
             return place.relative_to(form(base)).as_posix()
@@ -84,6 +79,7 @@ def _name(path: Path, base: Path) -> str:
 
 
 def _portable(word: str, base: Path, named: list[Path]) -> str:
+    """A word of the command, without the paths that change when the study's folder moves."""
     for path in named:
         if base / word == path:
             return _name(path, base)

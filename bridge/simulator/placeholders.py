@@ -71,6 +71,7 @@ class Placeholders:
         self._names = names
         word = "|".join([*map(re.escape, names), r"[^\W\d]\w*"])
         field = rf"(?P<name>{word})(?::(?P<spec>[^{{}}\n]{{1,40}}?))??"
+        # {name}, but not a shell's ${name}; or {{name}}, which stands for plain braces.
         self._in_command = re.compile(
             rf"(?P<doubled>\{{)?(?(doubled)|(?<!\$))\{{{field}\}}(?(doubled)\}})"
         )
@@ -89,8 +90,8 @@ class Placeholders:
             form = Format.parse(spec)
             # {x:1}, {x:-1} and {x:1.5} are maps in many languages, and in a script so is {x:f}.
             marked = form and (form.type or re.search("[<>^]", spec))
-            clear = marked and (not is_code or re.search(r"\d", spec))
-            if form and (not spec or (clear and name in self._names)):
+            surely_format = marked and (not is_code or re.search(r"\d", spec))
+            if form and (not spec or (surely_format and name in self._names)):
                 if match["doubled"]:
                     found.append((match, match[0][1:-1]))
                 elif name in self._names:
@@ -100,7 +101,7 @@ class Placeholders:
                         f"{where} is not a parameter (write {{{match[0]}}} for plain braces); "
                         + suggest(name, self._names)
                     )
-            elif not match["doubled"] and (name in self._names or (clear and not is_code)):
+            elif not match["doubled"] and (name in self._names or (surely_format and not is_code)):
                 self._remark(name, spec, where)
         return _cut(argument, found)
 

@@ -25,6 +25,10 @@ log = logging.getLogger(__name__)
 _OPTION_ERROR = re.compile(r"(?i)usage:|(unknown|unrecogni[sz]ed|invalid|no such) (option|arg)")
 
 
+class CannotStart(OSError):
+    """The system would not run the program."""
+
+
 @dataclass(frozen=True)
 class Run:
     """One evaluation, with all that there is to show of it."""
@@ -69,7 +73,10 @@ class Simulator:
         return self._inputs[key]
 
     def admit_candidate(self, study_id: str, params: Params) -> None:
-        """For a worker to call first. Raises ValueError if the program would read another point."""
+        """For a worker to call first. Raises ValueError if the program would read another point.
+
+        It also names the study under which folders are kept.
+        """
         self._study_id = study_id
         try:
             inputs = self.inputs(params)
@@ -90,9 +97,9 @@ class Simulator:
                 run = self.run_in(folder, candidate, params)
             except CannotStart as error:
                 return Outcome(error=str(error))
-            outcome = (
-                run.outcome if run.outcome.error is None else self._failed(run, folder, candidate)
-            )
+            outcome = run.outcome
+            if outcome.error is not None:
+                outcome = self._failed(run, folder, candidate)
             if self.spec.keep == "all" or (self.spec.keep == "optima" and outcome.error is None):
                 self._keep(run, folder, candidate, params)
             return outcome
@@ -169,7 +176,3 @@ class Simulator:
         if status < 0:
             return f"killed by signal {-status} ({signal.strsignal(-status)})"
         return f"exit status {status}"
-
-
-class CannotStart(OSError):
-    """The system would not run the program."""

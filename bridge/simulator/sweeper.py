@@ -44,6 +44,19 @@ def remove_folder(folder: Path) -> None:
         folder.rmdir()
     except OSError:
         shutil.rmtree(folder, ignore_errors=True)
+        if _make_writable(folder):  # it is still there, as a read-only folder cannot be emptied
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _make_writable(folder: Path) -> bool:
+    """The folders inside it too, but none behind a link. False if it is no folder of ours."""
+    with contextlib.suppress(OSError):
+        if not folder.is_symlink() and folder.is_dir():
+            folder.chmod(0o700)
+            for path in folder.iterdir():
+                _make_writable(path)
+            return True
+    return False
 
 
 def _processes() -> list[int]:

@@ -38,13 +38,14 @@ def rows_of(
     places = _places(columns, names) if columns else None
     width, headed = len(columns), bool(columns)
     rows: list[Row] = []
-    odd: Row | None = None
+    odd: Row | None = None  # of another width: a fault if the table goes on after it
     for number, line in enumerate(text.split("\n"), 1):
         if cells := _numbers(line, decimal_comma):
             if places is None:
                 continue
             if len(cells) != width:
-                odd = odd or (Row(number, cells) if rows and len(cells) > 1 else None)
+                if odd is None and rows and len(cells) > 1:
+                    odd = Row(number, cells)
                 continue
             if odd:
                 raise ValueError(f"line {odd.line} has {len(odd.cells)} numbers, not {width}")

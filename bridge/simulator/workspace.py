@@ -75,3 +75,9 @@ def fresh_folder() -> Iterator[Path]:
 def watch(folder: Path, leader: int) -> None:
     """Have the session of `leader` killed if this process dies while `folder` is in use."""
     _SWEEPER.report(folder, leader)
+
+
+def write_anew(path: Path, data: bytes) -> None:
+    """Write in place of what is there, which may be read-only or a link of the simulator's."""
+    path.unlink(missing_ok=True)
+    path.write_bytes(data)
