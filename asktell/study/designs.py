@@ -7,10 +7,9 @@ import numpy as np
 
 from asktell.core.arrays import Floats
 from asktell.core.conditions import quoted
-from asktell.core.numbers import builtin
 from asktell.core.space import Space
 from asktell.core.spelling import suggest
-from asktell.study.points import given_points
+from asktell.study.points import given_points, rows_of
 
 DIGITS = 12
 """Of a value that is filled in, so that 0.1 is 0.1, and the same on every CPU."""
@@ -21,7 +20,8 @@ INSET = 0.25
 def given_designs(space: Space, x: Any) -> Floats:
     """Points (k, D) from whatever `add` takes, and from dicts that lack some parameters."""
     if isinstance(x, Mapping):
-        x = _rows(x)
+        rows = rows_of(x.values())
+        x = [x] if rows is None else [dict(zip(x, row, strict=True)) for row in rows]
     if isinstance(x, list | tuple) and any(isinstance(row, Mapping) for row in x):
         x = [_completed(space, row) if isinstance(row, Mapping) else row for row in x]
     designs = given_points(space, x)
@@ -74,13 +74,3 @@ def _allowed(space: Space, completed: dict[str, Any], design: Mapping[Any, Any])
         if not conditions.excess(x).any():
             return space.params(x[0])
     return space.params(exact[0])
-
-
-def _rows(x: Mapping[Any, Any]) -> list[Mapping[Any, Any]]:
-    """One design, or with a column under each name, many."""
-    columns = [builtin(column) for column in x.values()]
-    if not (columns and all(isinstance(column, list | tuple | range) for column in columns)):
-        return [x]
-    if len(lengths := set(map(len, columns))) > 1:
-        raise ValueError(f"the columns of x must be of one length, got {sorted(lengths)}")
-    return [dict(zip(x, row, strict=True)) for row in zip(*columns, strict=True)]

@@ -79,6 +79,20 @@ def _is_row(item: Any) -> bool:
     return isinstance(item, Iterable) and not isinstance(item, str | bytes)
 
 
+def rows_of(columns: Iterable[Any]) -> list[list[Any]] | None:
+    """The rows of a mapping's values, or None unless each of those is a column."""
+    columns = list(map(builtin, columns))
+    if not (columns and all(map(_is_row, columns))):
+        return None
+    for column in columns:
+        if isinstance(column, Mapping | set | frozenset):
+            raise ValueError(f"x must be values in order, got a {type(column).__name__}")
+    columns = list(map(list, columns))
+    if len(lengths := set(map(len, columns))) > 1:
+        raise ValueError(f"the columns of x must be of one length, got {sorted(lengths)}")
+    return list(map(list, zip(*columns, strict=True)))
+
+
 class _Columns:
     """Puts labelled rows and tables in the order of `names`."""
 
@@ -98,13 +112,9 @@ class _Columns:
     def cells(self, x: Any, nested: bool = False) -> list[tuple[list[Any], bool]]:
         """Rows that may hold strings, each with whether it was matched by name."""
         if isinstance(x, Mapping):
-            columns = [builtin(column) for column in _by_name(x, self._names)]
-            if nested or not all(map(_is_row, columns)):
-                return [(columns, True)]
-            columns = [list(column) for column in columns]
-            if len(lengths := set(map(len, columns))) > 1:
-                raise ValueError(f"the columns of x must be of one length, got {sorted(lengths)}")
-            return [(list(row), True) for row in zip(*columns, strict=True)]
+            given = _by_name(x, self._names)
+            many = None if nested else rows_of(given)
+            return [(row, True) for row in ([given] if many is None else many)]
         if isinstance(x, set | frozenset):
             raise ValueError("x must be values in order, got a set")
         labels, items = _labels(x), builtin(x)

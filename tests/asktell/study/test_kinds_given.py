@@ -63,6 +63,7 @@ def test_one_parameter_takes_a_flat_list_of_strings():
         (DESIGN | {"gap": 0.25}, "between the steps"),
         ([2, 10, 0], "the index of none"),
         (["brass", 10], "3 columns"),
+        ({"metal": {"brass"}, "ohms": [10], "gap": [0.1]}, "in order, got a set"),
     ],
 )
 def test_a_value_that_a_parameter_cannot_take_is_refused(x, message):

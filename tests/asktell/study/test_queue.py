@@ -52,6 +52,7 @@ def test_what_a_design_leaves_out_takes_the_middle_of_its_range():
         ([[1, 2, 3]], "2 columns"),
         ([[1, 2], [np.nan, 0]], 'parameter "x0" is nan'),
         ({"x0": [1, 2], "x1": [1]}, "one length"),
+        ({"x0": [1, 2], "x1": {1, 2}}, "in order, got a set"),
         ({"x0": "wide"}, "wide"),
         (None, "columns"),
     ],
