@@ -3,6 +3,8 @@
 Each command imports what it needs when it runs, so that help and `--version` appear at once.
 """
 
+import atexit
+import gc
 import logging
 import sys
 import warnings
@@ -10,6 +12,7 @@ from typing import Annotated
 
 import typer
 
+import asktell
 from bridge.cli import algorithms, check, data, keygen, reporting, results, retry, run, serve, work
 from bridge.cli.text import complain
 
@@ -41,9 +44,7 @@ app.command(hidden=True)(run.local_worker)
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print("asktell", version("asktell"))
+        print("asktell", asktell.__version__)
         raise typer.Exit
 
 
@@ -63,6 +64,8 @@ class _Complaints(logging.Handler):
 
 def main() -> None:
     """Run the command in `sys.argv`. Bad input is one line on standard error, and status 1."""
+    # A command closes what it opens, so the collector need not go through NumPy and SciPy at exit.
+    atexit.register(gc.freeze)
     warnings.showwarning = lambda message, *_, **__: complain("warning", message)
     logging.getLogger("bridge").addHandler(_Complaints())
     try:

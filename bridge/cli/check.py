@@ -27,7 +27,7 @@ def check(
     study_toml: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study to try.")],
 ) -> None:
     """Run one evaluation, show what went in and what was read, and store nothing."""
-    from bridge.cli.work import simulator_of
+    from bridge.cli.simulators import simulator_of
     from bridge.simulator.workspace import fresh_folder
     from bridge.studies.definition import read_study
 

@@ -9,16 +9,10 @@ from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
-from bridge.cli.results import (
-    AsJson,
-    Ranged,
-    Store,
-    Tolerance,
-    Within,
-    load_copy,
-    optima_for_export,
-)
-from bridge.cli.text import say, share
+from bridge.cli.arguments import WAIT_SECONDS, AsJson, Ranged, Store, Tolerance, Wait, Within
+from bridge.cli.results import optima_for_export
+from bridge.cli.text import evaluations_text, say
+from bridge.sheets.numbers import MARKS
 
 if TYPE_CHECKING:
     from asktell import Optimizer
@@ -26,15 +20,12 @@ if TYPE_CHECKING:
 
 MOST_ASKED = 100_000
 BYTES_A_NUMBER = 100  # at least, for each coordinate of a candidate on its way to the file
-WAIT_SECONDS = 20.0
 
 
 class Mark(StrEnum):
     POINT = "point"
     COMMA = "comma"
 
-
-_MARKS = {None: None, Mark.POINT: ".", Mark.COMMA: ","}
 
 Output = Annotated[
     Path | None,
@@ -47,9 +38,6 @@ Value = Annotated[
 Constraints = Annotated[
     list[str] | None,
     typer.Option("--constraint", metavar="HEADING", help="A constraint's column; repeatable."),
-]
-Wait = Annotated[
-    float, typer.Option(metavar="SECONDS", min=0, help="How long to wait for another writer.")
 ]
 
 
@@ -69,31 +57,29 @@ def ask(
 ) -> None:
     """Write new candidates as CSV, to be filled in and given to `tell`."""
     from asktell.display import counted
-    from bridge.cli.stores import Target
+    from bridge.cli.stores import WritableStudy, load_copy
     from bridge.sheets import writing
 
-    target = Target(store)
+    study = WritableStudy(store)
     if output and output.is_file():
         raise ValueError(f"{output}: exists, and may hold results; name another file")
     if not pending:
-        _require_memory(count or 1, len(target.space))
+        _require_memory(count or 1, len(study.space))
     with _opened(output) as file:  # first, so that a wrong path costs no candidates
         if pending:
             optimizer = load_copy(store)
             batch = optimizer.candidates(optimizer.pending[:count])
         else:
-            with target.open(wait) as optimizer:
+            with study.open(wait) as optimizer:
                 batch = optimizer.ask(count or 1)
         data = optimizer.fit_data
         residuals = data.count if data else optimizer.history.residual_count
-        counts = target.constraints(optimizer), residuals
-        table = writing.candidates(target.space.names, batch, *counts)
+        counts = study.constraints(optimizer), residuals
+        table = writing.candidates(study.space.names, batch, *counts)
         _write(table, file, output, as_json, decimal)
     say(f"Wrote {counted(len(batch), 'candidate')}. {_state(optimizer)}")
     if not pending and len(batch) < (count or 1) and not optimizer.done:
-        spent = optimizer.evaluations + len(optimizer.pending) == optimizer.budget
-        reason = "the whole budget is handed out" if spent else "the search needs their results"
-        reason = "the time limit or the target is reached" if optimizer.stopping else reason
+        reason = _why_no_more(optimizer)
         say(f"No more until the pending ones are told: {reason}. --pending writes them again.")
 
 
@@ -110,18 +96,18 @@ def tell(
     """Give results for candidates from `ask`. Rows with no value stay pending."""
     from asktell.display import counted
     from asktell.study import outcome_arguments
-    from bridge.cli.stores import Target
+    from bridge.cli.stores import WritableStudy
     from bridge.sheets.reading import Layout, Results
     from bridge.studies.sources import require_constraints
 
-    target = Target(store)
-    if not target.file.exists():
-        raise ValueError(f"{target.file}: does not exist yet; ask first, or import earlier runs")
-    layout = Layout(value, constraints or (), _MARKS[decimal])
-    results = Results(file, target.space, layout, keyed=True)
-    with target.open(wait) as optimizer:
+    study = WritableStudy(store)
+    if not study.file.exists():
+        raise ValueError(f"{study.file}: does not exist yet; ask first, or import earlier runs")
+    layout = Layout(value, constraints or (), MARKS.get(decimal))
+    results = Results(file, study.space, layout, keyed=True)
+    with study.open(wait) as optimizer:
         ids, notes = results.ids(optimizer), results.notes()
-        count = target.constraints(optimizer)
+        count = study.constraints(optimizer)
         require_constraints(results.name, results, count)
         given = outcome_arguments(results.values, results.constraints, results.residuals)
         before, failures = optimizer.evaluations, optimizer.failures
@@ -154,17 +140,17 @@ def import_(
 ) -> None:
     """Add earlier runs from a CSV file or another study. They use no budget."""
     from asktell.display import counted
-    from bridge.cli.stores import Target
+    from bridge.cli.stores import WritableStudy, file_of
     from bridge.sheets.reading import Layout
     from bridge.studies.sources import read_earlier, require_constraints
 
-    target = Target(store)
-    layout = Layout(value, constraints or (), _MARKS[decimal])
-    source = Target(file).file if file.suffix.lower() == ".toml" else file
-    earlier = read_earlier(source, target.space, layout, target.fit_data())
-    require_constraints(file, earlier, target.constraints())
-    with target.open(wait) as optimizer:
-        require_constraints(file, earlier, target.constraints(optimizer))
+    study = WritableStudy(store)
+    layout = Layout(value, constraints or (), MARKS.get(decimal))
+    earlier = read_earlier(file_of(file), study.space, layout, study.fit_data())
+    # Before the study is opened too, so that a refusal creates none.
+    require_constraints(file, earlier, study.constraints())
+    with study.open(wait) as optimizer:
+        require_constraints(file, earlier, study.constraints(optimizer))
         before = len(optimizer.history)
         optimizer.add(**earlier.arguments())
     for remark in earlier.remarks:
@@ -185,13 +171,14 @@ def export(
     ranged: Ranged = None,
 ) -> None:
     """Write a study's history or optima as CSV or JSON, with every digit."""
+    from bridge.cli.stores import is_definition, load_copy
     from bridge.sheets import writing
     from bridge.studies.sources import is_study_file
 
     for flag, given in (("within", within), ("tolerance", tolerance), ("ranges", ranged)):
         if given is not None and not optima:
             raise ValueError(f"--{flag} needs --optima")
-    if output and (is_study_file(output) or output.suffix.lower() == ".toml"):
+    if output and (is_study_file(output) or is_definition(output)):
         raise ValueError(f"{output}: an export would replace a study; name another file")
     optimizer = load_copy(store)
     if optima:
@@ -200,6 +187,14 @@ def export(
         table = writing.history(optimizer)
     with _opened(output) as file:
         _write(table, file, output, as_json, decimal)
+
+
+def _why_no_more(optimizer: "Optimizer") -> str:
+    if optimizer.stopping:
+        return "the time limit or the target is reached"
+    if optimizer.evaluations + len(optimizer.pending) == optimizer.budget:
+        return "the whole budget is handed out"
+    return "the search needs their results"
 
 
 def _require_memory(count: int, parameters: int) -> None:
@@ -236,11 +231,11 @@ def _write(
     if as_json or (output and output.suffix.lower() == ".json"):
         table.write_json(file)
     else:
-        table.write_csv(file, _MARKS[decimal])
+        table.write_csv(file, MARKS.get(decimal))
 
 
 def _state(optimizer: "Optimizer") -> str:
-    count = f"{share(optimizer.evaluations, optimizer.budget)} evaluations"
+    count = f"{evaluations_text(optimizer)} evaluations"
     if optimizer.done:
         return f"Done at {count}: {optimizer.stop_reason}."
     return f"The study has {count}, and {len(optimizer.pending)} pending."

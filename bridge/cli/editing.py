@@ -10,7 +10,7 @@ from bridge.core.fingerprints import Parts, differences
 LOOK_SECONDS = 1.0
 
 
-class Lookout:
+class EditMonitor:
     """Compares the files with those that the study's latest results came from."""
 
     def __init__(self, optimizer: Optimizer, parts: Parts) -> None:

@@ -1,5 +1,7 @@
 """Finds the Python function that `asktell work --function` names."""
 
+import atexit
+import gc
 import importlib
 import importlib.util
 import sys
@@ -26,6 +28,7 @@ def load_function(reference: str) -> Callable[..., Any]:
         raise ValueError(f"{source}: no such file")
     sys.path.insert(0, str(Path(source).resolve().parent if is_file else Path.cwd()))
     _cede_package_name()
+    atexit.unregister(gc.freeze)  # the user's module may leave a file for the collector to flush
     try:
         module = _import_file(Path(source)) if is_file else importlib.import_module(source)
     except (Exception, SystemExit) as error:

@@ -1,21 +1,22 @@
 """`asktell report`: write a study's page once, or again and again while the study runs."""
 
 import os
-import signal
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from bridge.cli.results import Ranged, Store, Tolerance, load_live
+from bridge.cli.arguments import Ranged, Store, Tolerance
 from bridge.cli.text import complain, say
 from bridge.core.exits import SIGNAL_STATUS
-from bridge.core.signals import handling
+from bridge.core.signals import noting_stop_requests
 from bridge.core.untrusted import terminal_line
+
+if TYPE_CHECKING:
+    from asktell import Optimizer
 
 SHORTEST_PAUSE = 2.0
 REST = 5.0
@@ -40,46 +41,50 @@ def report(
 ) -> None:
     """Write a study's optima, pictures and failures as one HTML page."""
     from bridge.cli.report import render
+    from bridge.cli.stores import load_live
+    from bridge.studies.sources import is_study_file
 
     optimizer, written = load_live(store)
     page = output or store.with_suffix(".html")
-    if page.suffix.lower() not in (".html", ".htm") or (page.exists() and page.samefile(store)):
+    if page.suffix.lower() not in (".html", ".htm") or is_study_file(page):
         raise ValueError(f'--output must name an .html file other than the study, got "{page}"')
     # Most definitions are called study.toml, so their folder says more.
     title = store.resolve().parent.name if store.name == "study.toml" else store.name
     html = partial(render, title=title, tolerance=tolerance, ranged=ranged)
     if watch and not optimizer.done:
-        _watch(store, page, html)
+        _watch(store, page, html, (optimizer, written))
     else:
         page.write_text(html(optimizer, has_writer=written), encoding="utf-8")
         print(terminal_line(page))
 
 
-def _watch(store: Path, page: Path, html: Callable[..., str]) -> None:
+def _watch(
+    store: Path, page: Path, html: Callable[..., str], study: "tuple[Optimizer, bool | None]"
+) -> None:
     """However it ends, the last page does not ask to be loaded again."""
-    received: list[int] = []
+    from bridge.cli.stores import load_live
+
     shown, shown_at, trouble = None, 0.0, None
-    with ExitStack() as stack:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            note = partial(received.append, number)
-            stack.enter_context(handling(number, note, replacing=signal.getsignal(number)))
+    with noting_stop_requests() as received:
         while True:
-            began, is_last = time.process_time(), bool(received)
+            began, stopped = time.process_time(), bool(received)
             try:
-                optimizer, written = load_live(store)
+                study, trouble = load_live(store), None
             except ValueError as error:  # as while its study.toml is being edited
-                if trouble != (trouble := str(error)):
+                if str(error) != trouble:
                     complain("warning", f"the page is out of date: {error}")
-            else:
-                is_last, trouble = is_last or optimizer.done, None
-                state = optimizer.result_count, optimizer.pending, optimizer.budget, written
-                if is_last or state != shown or (written and time.monotonic() > shown_at + QUIET):
-                    refresh = None if is_last else REFRESH
-                    _replace(page, html(optimizer, has_writer=written, refresh=refresh))
-                    if shown is None:
-                        print(terminal_line(page), flush=True)
-                        say("Watching until the study is done. Ctrl-C stops.")
-                    shown, shown_at = state, time.monotonic()
+                trouble = str(error)
+            optimizer, written = study
+            state = optimizer.result_count, optimizer.pending, optimizer.budget, written
+            is_last = stopped or optimizer.done
+            is_old = written and not trouble and time.monotonic() > shown_at + QUIET
+            if is_last or is_old or state != shown:
+                refresh = None if is_last else REFRESH
+                _replace(page, html(optimizer, has_writer=written, refresh=refresh))
+                if shown is None:
+                    print(terminal_line(page), flush=True)
+                    say("Watching until the study is done. Ctrl-C stops.")
+                shown, shown_at = state, time.monotonic()
             if is_last:
                 break
             wake = time.monotonic() + max(SHORTEST_PAUSE, REST * (time.process_time() - began))

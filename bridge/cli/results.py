@@ -4,69 +4,17 @@ import json
 import sys
 import time
 from dataclasses import asdict
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from bridge.cli.text import complain, say, share
+from bridge.cli.arguments import AsJson, Ranged, Store, Tolerance, Within
+from bridge.cli.text import complain, evaluations_text, say
 
 if TYPE_CHECKING:
     from asktell import Optimizer
     from bridge.sheets.writing import Table
 
-Store = Annotated[
-    Path, typer.Argument(metavar="STORE", help="A study file, or the study.toml that names it.")
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
-Within = Annotated[
-    float | None, typer.Option(metavar="VALUE", help="Keep optima this close in value to the best.")
-]
-
-
-def _checked_tolerance(value: float | None) -> float | None:
-    if value is not None and not 0 <= value <= 1e150:
-        raise typer.BadParameter(f"must be a finite number of at least 0, got {value}")
-    return value
-
-
-Tolerance = Annotated[
-    float | None,
-    typer.Option(
-        metavar="VALUE",
-        help="The change in value that a range allows.",
-        callback=_checked_tolerance,
-    ),
-]
-Ranged = Annotated[
-    int | None, typer.Option("--ranges", min=0, metavar="N", help="Give the best N optima ranges.")
-]
 EXPORTED = 3
 """A file has ranges for this many times as many optima as a table."""
-
-
-def load_copy(store: Path) -> "Optimizer":
-    """A copy of the study in memory. A study.toml that has changed a limit counts."""
-    return load_live(store)[0]
-
-
-def load_live(store: Path) -> "tuple[Optimizer, bool | None]":
-    """The copy, and whether a process is writing the study, if that is known."""
-    import asktell
-    from asktell.store import has_writer
-
-    study = None
-    if store.suffix.lower() == ".toml":
-        from bridge.studies.definition import read_study
-
-        study = read_study(store, runnable=False)
-    file = study.store if study else store
-    # Asked on both sides, as a run that ends or begins meanwhile was not interrupted.
-    written = has_writer(file)
-    optimizer = asktell.load(file)
-    if study:
-        study.set_limits(optimizer)
-    return optimizer, written or has_writer(file)
 
 
 def optima_for_export(
@@ -94,6 +42,7 @@ def status(store: Store, as_json: AsJson = False) -> None:
         value_text,
         why_no_optima,
     )
+    from bridge.cli.stores import load_live
     from bridge.cli.tables import print_table
     from bridge.core.optima import uncertainty_field
 
@@ -129,7 +78,7 @@ def status(store: Store, as_json: AsJson = False) -> None:
         "algorithm": f"{optimizer.name}, {'maximising' if optimizer.maximize else 'minimising'}",
         "state": f"done: {optimizer.stop_reason}" if optimizer.done else now.state_text(),
         "elapsed": clock_text(now.elapsed) if now.elapsed else None,
-        "evaluations": share(optimizer.evaluations, optimizer.budget),
+        "evaluations": evaluations_text(optimizer),
         "failures": facts["failures"],
         "refunded failures": facts["refunded"] or None,
         "pending": facts["pending"],
@@ -155,6 +104,7 @@ def optima(
 ) -> None:
     """List a study's distinct optima, best first, and their ranges."""
     from asktell.display import doubts
+    from bridge.cli.stores import load_copy
     from bridge.cli.tables import print_optima
 
     optimizer = load_copy(store)

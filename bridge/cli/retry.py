@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from bridge.cli.data import WAIT_SECONDS, Wait
-from bridge.cli.results import Store
-from bridge.cli.text import say, share
+from bridge.cli.arguments import WAIT_SECONDS, Store, Wait
+from bridge.cli.text import evaluations_text, say
 
 MANY = 32
 """More failures than this may have led the search to points that are not worth evaluating."""
@@ -26,12 +25,12 @@ def retry(
 ) -> None:
     """Have failed evaluations made again by the next `run`, and give their budget back."""
     from asktell.display import counted
-    from bridge.cli.stores import Target
+    from bridge.cli.stores import WritableStudy
 
-    target = Target(store)
-    if not target.file.exists():
-        raise ValueError(f"{target.file}: does not exist yet, so nothing has failed")
-    with target.open(wait) as optimizer:
+    study = WritableStudy(store)
+    if not study.file.exists():
+        raise ValueError(f"{study.file}: does not exist yet, so nothing has failed")
+    with study.open(wait) as optimizer:
         count = optimizer.retry(ids or None, new_points=new_points)
     if not count:
         say("There is no failure to retry.")
@@ -40,7 +39,7 @@ def retry(
         say(f"The budget of {counted(count, 'failure')} will go to new points.")
     else:
         say(f"{counted(count, 'point')} will be evaluated again.")
-    say(f"The study has {share(optimizer.evaluations, optimizer.budget)} evaluations.")
+    say(f"The study has {evaluations_text(optimizer)} evaluations.")
     if count > MANY and not (new_points or ids):
         say(
             "If they failed in one long outage, the search chose them blindly. To spend their "

@@ -26,11 +26,11 @@ def run(
     ] = False,
 ) -> None:
     """Run a study on this machine. Run it again and it resumes."""
-    from bridge.cli.editing import Lookout
+    from bridge.cli.editing import EditMonitor
     from bridge.cli.keeping import Keeper
     from bridge.cli.pool import Pool
     from bridge.cli.session import announce, conclude, conduct
-    from bridge.cli.work import simulator_of
+    from bridge.cli.simulators import simulator_of
     from bridge.simulator.parts import parts_of
     from bridge.studies.definition import read_study
 
@@ -48,8 +48,9 @@ def run(
             with pool.server:
                 stopped_by = conduct(optimizer, pool.server, keeper, pool)
         else:
-            Lookout(optimizer, parts_of(simulator.spec, simulator.base, own)).warn_now()
+            EditMonitor(optimizer, parts_of(simulator.spec, simulator.base, own)).warn_now()
         conclude(optimizer, study.store, stopped_by)
+        # A run that its time limit has just ended evaluates no more; the next makes the folders.
         late = not was_done and optimizer.elapsed >= (optimizer.time_limit or math.inf)
         keeper.finish(None if late else simulator)
 

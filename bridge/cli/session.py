@@ -2,10 +2,8 @@
 
 import resource
 import shlex
-import signal
 import sys
 from contextlib import ExitStack, suppress
-from functools import partial
 from pathlib import Path
 
 import typer
@@ -13,13 +11,13 @@ import typer
 from asktell import Optimizer
 from asktell.display import MOST_ROWS, counted, doubts, last_error, outlook
 from asktell.running.progress import Display
-from bridge.cli.editing import Lookout
+from bridge.cli.editing import EditMonitor
 from bridge.cli.keeping import Keeper
 from bridge.cli.pool import Pool
 from bridge.cli.tables import print_optima
-from bridge.cli.text import complain, say, share
+from bridge.cli.text import complain, evaluations_text, say
 from bridge.core.exits import SIGNAL_STATUS
-from bridge.core.signals import handling
+from bridge.core.signals import noting_stop_requests
 from bridge.serving.dispatcher import Progress
 from bridge.serving.server import Server, StudyAborted
 
@@ -30,13 +28,7 @@ def conduct(
     optimizer: Optimizer, server: Server, keeper: Keeper, pool: Pool | None = None
 ) -> int | None:
     """Serve until the study is done, or until a signal, whose number is then returned."""
-    received: list[int] = []
-    lookout = pool and Lookout(optimizer, pool.parts)
-
-    def stop(number: int) -> None:
-        received.append(number)
-        if pool is None:  # or the pool stops it, once the workers have had their last say
-            server.stop()
+    edits = pool and EditMonitor(optimizer, pool.parts)
 
     def tick(progress: Progress) -> None:
         if pool is not None:
@@ -44,16 +36,14 @@ def conduct(
                 pool.dismiss()
             pool.tend(progress)
         keeper.tend()
-        if lookout:
-            display.warn_of_edit(lookout.edited(), lookout.warning)
+        if edits:
+            display.warn_of_edit(edits.edited(), edits.warning)
         display.update(progress.workers, server.running)
 
     _allow_many_workers()
     with ExitStack() as stack:
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            # Under nohup, SIGHUP is ignored and must stay so.
-            usual = signal.SIG_DFL if number == signal.SIGHUP else signal.getsignal(number)
-            stack.enter_context(handling(number, partial(stop, number), replacing=usual))
+        # A pool stops the server itself, once its workers have delivered what they have.
+        received = stack.enter_context(noting_stop_requests(None if pool else server.stop))
         display = stack.enter_context(Display(optimizer))
         if pool is not None:
             stack.enter_context(pool)
@@ -75,7 +65,7 @@ def _allow_many_workers() -> None:
 
 
 def announce(optimizer: Optimizer, store: Path) -> None:
-    count = share(optimizer.evaluations, optimizer.budget)
+    count = evaluations_text(optimizer)
     verb = "Resuming" if optimizer.evaluations or optimizer.pending else "Starting"
     say(f"{verb} {optimizer.name} at {count} evaluations, saving to {store}")
     if added := int(optimizer.history.added.sum()):
@@ -84,7 +74,7 @@ def announce(optimizer: Optimizer, store: Path) -> None:
 
 def conclude(optimizer: Optimizer, store: Path, stopped_by: int | None = None) -> None:
     """Print the optima, and how to go on if the study is unfinished."""
-    count = f"{share(optimizer.evaluations, optimizer.budget)} evaluations"
+    count = f"{evaluations_text(optimizer)} evaluations"
     if stopped_by is not None and (optimizer.doubted or not optimizer.done):
         say(f"Stopped at {count}; every result is saved in {store}")
         if optimizer.best:

@@ -1,8 +1,12 @@
 """Words and numbers as the command line prints them."""
 
 import sys
+from typing import TYPE_CHECKING
 
 from bridge.core.untrusted import terminal_line
+
+if TYPE_CHECKING:
+    from asktell import Optimizer
 
 
 def say(text: object) -> None:
@@ -16,5 +20,7 @@ def complain(kind: str, problem: object) -> None:
     say(f"{kind}: {problem}")
 
 
-def share(evaluations: int, budget: int | None) -> str:
-    return f"{evaluations}" if budget is None else f"{evaluations}/{budget}"
+def evaluations_text(optimizer: "Optimizer") -> str:
+    """As in 12/400, or 12 with no budget."""
+    made, budget = optimizer.evaluations, optimizer.budget
+    return f"{made}" if budget is None else f"{made}/{budget}"

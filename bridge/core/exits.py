@@ -1,12 +1,11 @@
 """How a failed program ended, which tells a worker whether the point is to blame."""
 
-import signal
 from dataclasses import dataclass
 
 from asktell.core import Outcome
+from bridge.core.signals import STOP_REQUESTS
 
 SIGNAL_STATUS = 128  # plus a signal's number, as shells, srun and mpirun report it
-_STOP_REQUESTS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 
 
 @dataclass(frozen=True)
@@ -18,4 +17,4 @@ class BadExit(Outcome):
     @property
     def stopped(self) -> bool:
         """Whether it died of a request to stop, which no crash sends."""
-        return any(self.status in (-each, SIGNAL_STATUS + each) for each in _STOP_REQUESTS)
+        return any(self.status in (-each, SIGNAL_STATUS + each) for each in STOP_REQUESTS)

@@ -48,7 +48,8 @@ class Foreign:
         found = self._headed(_TRIAL_VALUE if self._optuna else _DAKOTA_VALUE)
         if self._dakota and not found:  # a response with a descriptor of its own
             found = [column for column in self._others if column not in self.records]
-            found *= found == [len(self._sheet.header) - 1]
+            if found != [len(self._sheet.header) - 1]:
+                return None
         return found[0] if len(found) == 1 else None
 
     def constraints(self) -> list[int]:

@@ -12,7 +12,9 @@ RESULT_ADVICE = f'; write "{FAILED}" for a failed evaluation, and nothing for on
 _FAILURE = re.compile(r"fail(ed|ure)?|error|[-+]?(nan|inf|infinity)", re.IGNORECASE)
 _OTHER = {".": ",", ",": "."}
 _USUAL = {",": ".", ";": ",", BLANKS: "."}  # the decimal mark that goes with a delimiter
-_WORDS = {".": "point", ",": "comma"}
+MARKS: dict[str | None, str] = {"point": ".", "comma": ","}
+"""The decimal marks, by the words that a user names them with."""
+_WORDS = {mark: word for word, mark in MARKS.items()}
 _SPELLINGS = str.maketrans("\u2212\xa0\u202f\u2009\u2019'dDE", "-     eee") | {
     0xFEE0 + ord(sign): ord(sign)
     for sign in "0123456789.,+-"  # typed at full width

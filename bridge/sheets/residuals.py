@@ -64,7 +64,7 @@ def read_residuals(
     return table
 
 
-def are_behind(residuals: NDArray[np.float64], values: NDArray[np.float64]) -> bool:
+def explain_values(residuals: NDArray[np.float64], values: NDArray[np.float64]) -> bool:
     """Whether each value is a loss of its row. A solver's own residuals are another matter."""
     given = ~np.isnan(residuals[:, 0])
     with np.errstate(over="ignore"):

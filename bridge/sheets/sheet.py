@@ -67,7 +67,7 @@ class Sheet:
             raise ValueError(f"{self.name}: is empty")
         self._names, self._known = names, [*names, *aliases]
         self._words = words
-        self._rivals: dict[str, set[str]] = {}
+        self._rivals: dict[str, set[str]] = {}  # the names that are alike once folded
         for name in self._known:
             self._rivals.setdefault(folded(name), set()).add(name)
         self.delimiter, self.header_row = self._find_header()
@@ -117,6 +117,7 @@ class Sheet:
         return ValueError(f"{self.name}: {place}: {problem}")
 
     def _find_header(self) -> tuple[str, int]:
+        """The delimiter and the row that show the most wanted headings, and then several cells."""
         wanted = set(self._rivals)
         best, found = (0.0, False), (",", 1)
         for delimiter in DELIMITERS:
@@ -220,6 +221,7 @@ def _words(line: str) -> list[str]:
 
 
 def _spills(cells: list[str], named: int) -> bool:
+    """Whether digits follow the last heading, as when a decimal comma has split a cell."""
     return len(cells) > named and cells[named].isdigit()
 
 

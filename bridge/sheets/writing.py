@@ -44,7 +44,7 @@ def candidates(names: Sequence[str], batch: Batch, constraints: int, residuals: 
     return Table(
         ({"id": id_, "x": x, "params": params} for id_, x, params in entries),
         [own("id"), *names, *blank],
-        ([id_, *_settings(params.values()), *[None] * len(blank)] for id_, _, params in entries),
+        ([id_, *_marked(params.values()), *[None] * len(blank)] for id_, _, params in entries),
     )
 
 
@@ -62,11 +62,11 @@ def optima(names: Sequence[str], found: Sequence[Optimum], ranges: Sequence[Rang
         facts = map(record.get, EXPLANATIONS)
         return [
             rank,
-            *_settings(record["params"].values()),
+            *_marked(record["params"].values()),
             *map(record.get, words),
             *record["constraints"],
             *("; ".join(fact) if isinstance(fact, list) else fact for fact in facts),
-            *_settings(end for pair in pairs.values() for end in pair),
+            *_marked(end for pair in pairs.values() for end in pair),
             *map(record["info"].get, extras),
         ]
 
@@ -112,7 +112,7 @@ def history(optimizer: Optimizer) -> Table:
     def cells(record: Record) -> list[object]:
         return [
             record["id"],
-            *_settings(record["params"].values()),
+            *_marked(record["params"].values()),
             FAILED if record["value"] is None else record["value"],
             *record["constraints"],
             *record.get("residuals", ()),
@@ -125,7 +125,7 @@ def history(optimizer: Optimizer) -> Table:
     return Table(records(), [own("id"), *space.names, *results, *rest], map(cells, records()))
 
 
-def _settings(values: Iterable[object]) -> list[object]:
+def _marked(values: Iterable[object]) -> list[object]:
     return [marked(value) if isinstance(value, str) else value for value in values]
 
 

@@ -8,7 +8,7 @@ from asktell import Optimizer, StoreError
 from asktell.store import FitData, refitted
 
 
-def take_up(optimizer: Optimizer, data: FitData | None, store: Path | None) -> None:
+def adopt_fit_data(optimizer: Optimizer, data: FitData | None, store: Path | None) -> None:
     """Record the `data` of a simulator's [fit], or refuse if the study's results are of others."""
     old = optimizer.fit_data
     if old is None and data is None:

@@ -25,7 +25,7 @@ from bridge.sheets.reading import Layout
 from bridge.simulator import SimulatorSpec
 from bridge.simulator.dakota import Kind
 from bridge.simulator.inputs import readable_fields
-from bridge.studies.changes import take_up
+from bridge.studies.changes import adopt_fit_data
 from bridge.studies.keys import File, misplaced, parameter, parse, validate
 from bridge.studies.measured import FitTable, read_fit
 from bridge.studies.rounding import rounding_for
@@ -90,7 +90,7 @@ class Study:
         optimizer = self._create()
         try:
             if self.simulator:  # or this file does not say what is evaluated
-                take_up(optimizer, self.fit_data, self.store)
+                adopt_fit_data(optimizer, self.fit_data, self.store)
             stored = None if self.knows_all_formats else optimizer.space.rounding
             optimizer.record_rounding((stored or {}) | self.rounding)
             if self.start_from and not optimizer.history.added.any():
@@ -149,7 +149,9 @@ def read_study(path: str | Path, runnable: bool = True) -> Study:
     try:
         table = parse(text)
         if not runnable:
-            unread = ["algorithm", "options", "start", *["fit", "simulator"] * ("fit" in table)]
+            unread = ["algorithm", "options", "start"]
+            if "fit" in table:
+                unread += ["fit", "simulator"]
             table = {key: table[key] for key in table if key not in unread}
         study = _study(validate(File, table), path)
         return _with_rounding(study) if runnable else study

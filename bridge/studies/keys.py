@@ -63,7 +63,7 @@ def parse(text: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         require_utf8(text)
         raise ValueError(f"is not valid TOML: {error}{_quote_line(text, str(error))}") from None
-    if re.search(r"\\udc[89a-f]", repr(table)):
+    if re.search(r"\\udc[89a-f]", repr(table)):  # a byte that is not UTF-8, outside the comments
         require_utf8(text)
     return table
 

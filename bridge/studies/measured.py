@@ -8,12 +8,11 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from asktell.core import MOST_RESIDUALS
-from bridge.sheets.numbers import Numbers
+from bridge.sheets.numbers import MARKS, Numbers
 from bridge.sheets.sheet import Sheet
 from bridge.simulator import Fit, Series
 
 _Name = Annotated[str, Field(min_length=1)]
-_MARKS = {None: None, "point": ".", "comma": ","}
 
 
 class FitTable(BaseModel):
@@ -70,7 +69,7 @@ def _read(table: FitTable, curves: list[str], path: Path) -> Fit:
     }
     if (count := sum(map(len, filled.values()))) > MOST_RESIDUALS:
         raise ValueError(f"{path}: has {count:,} measurements; the limit is {MOST_RESIDUALS:,}")
-    numbers = Numbers(sheet, list(sheet.rows), list(column.values()), _MARKS[table.decimal])
+    numbers = Numbers(sheet, list(sheet.rows), list(column.values()), MARKS.get(table.decimal))
     # In a file of one column, an empty row is an empty cell.
     alone = sum(map(bool, sheet.header)) == 1
     order = {row: row - sheet.header_row - 1 if alone else n for n, row in enumerate(sheet.rows)}

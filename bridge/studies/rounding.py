@@ -13,6 +13,7 @@ from bridge.simulator.placeholders import Field
 ALL_DIGITS = 17
 """So many significant digits write any float exactly."""
 _LONGEST = 1.2345678912345678
+"""It needs all of them."""
 
 
 def rounding_for(
@@ -22,6 +23,7 @@ def rounding_for(
 
     Raises ValueError if a field is too narrow, or would change a value that cannot be rounded.
     """
+    # Reversed, so that an error names the first place that has the format.
     distinct = {(f.name, f.format): f for f in reversed([*fields]) if f.format.spec}
     rounding: dict[str, Precision] = {}
     for field in distinct.values():

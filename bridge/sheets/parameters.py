@@ -15,7 +15,7 @@ def text_choices(space: Space) -> dict[str, Sequence[str]]:
     return {name: choice.values for name, choice in space.choices.items() if choice.is_text}
 
 
-class Settings:
+class ParameterColumns:
     """Each parameter is under its name, unless `known` gives its column.
 
     If they are `needed`, only a fixed one may lack a column.
