@@ -1,5 +1,6 @@
 """Installed outside the checkout, the package runs a study. No test here uses the network."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -61,5 +62,5 @@ def test_an_installed_copy_runs_a_study(tmp_path, package):
     with closing(Shell(folder, home / "bin" / "asktell")) as shell:
         shell.study(20)
         shell.run("run", "study.toml", "--workers", "2")
-        status = shell.json("status", "wells.study")
+        status = json.loads(shell.run("status", "wells.study", "--json")[0])
     assert (status["evaluations"], status["failures"], status["done"]) == (20, 0, True)

@@ -1,11 +1,20 @@
 """Runs the installed `asktell` command as a user would, in a folder of the test's own."""
 
+import io
 import json
+import logging
 import os
 import subprocess
 import sys
 import time
+import warnings
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
+
+import pytest
+
+import bridge.cli
 
 ASKTELL = Path(sys.executable).with_name("asktell")
 PATIENCE = 120
@@ -87,12 +96,27 @@ class Shell:
     def run(self, *args, status=0):
         return self.finish(self.start(*args), status)
 
-    def json(self, *args):
-        return json.loads(self.run(*args, "--json")[0])
+    def call(self, *args, status=0):
+        """As `run`, but in this process and its environment, which saves a second of imports."""
+        with (
+            chdir(self.folder),
+            patch.object(sys, "argv", ["asktell", *map(str, args)]),
+            patch.object(logging.getLogger("bridge"), "handlers", []),
+            warnings.catch_warnings(),
+            redirect_stdout(io.StringIO()) as out,
+            redirect_stderr(io.StringIO()) as err,
+            pytest.raises(SystemExit) as end,
+        ):
+            bridge.cli.main()
+        assert end.value.code == status, err.getvalue()
+        return out.getvalue(), err.getvalue()
 
-    def refusal(self, *args):
+    def json(self, *args):
+        return json.loads(self.call(*args, "--json")[0])
+
+    def refusal(self, *args, own_process=False):
         """The one line with which the command fails."""
-        out, err = self.run(*args, status=1)
+        out, err = (self.run if own_process else self.call)(*args, status=1)
         assert out == ""
         (line,) = err.splitlines()
         assert line.startswith("error: ")

@@ -30,7 +30,7 @@ def f(x):
 def test_a_result_outlives_a_full_disk_the_server_and_its_worker(shell):
     shell.study(4)
     shell.write("model.py", GATED)
-    shell.run("keygen", "server", "worker")
+    shell.call("keygen", "server", "worker")
     keys = ("--key", "server.key", "--allow", "worker.pub")
     work = ("work", "ipc://socket", "--function", "model.py:f", "--spool", "spool")
     work += ("--key", "worker.key", "--server-key", "server.pub")

@@ -166,7 +166,7 @@ def test_run_ends_a_used_up_space_and_says_that_nothing_is_feasible(shell):
         "budget = 50\n[parameters]\nn = { low = 1, high = 4, integer = true }\n[simulator]\n"
         "command = 'echo {n}'\noutput = '(.+)'\nconstraints = ['(.+)']\n",
     )
-    out, err = shell.run("run", "study.toml", "--workers", "1")
+    out, err = shell.call("run", "study.toml", "--workers", "1")
     assert "Done at 4/50 evaluations: every point of the space has been evaluated" in err
     assert "warning" not in err
     assert "no design is feasible" in out

@@ -20,9 +20,9 @@ def test_what_is_recorded_is_what_a_served_simulator_read(shell):
         f"echo $ASKTELL_ID $(cut -c1-9 deck) $(cut -c10- deck) $1 >> {shell.folder}/read; echo $1",
     )
     server, endpoint = shell.serve()
-    _, error = shell.run("work", endpoint, "--", "echo", "{t:.0f}", "{w}", status=1)
+    _, error = shell.call("work", endpoint, "--", "echo", "{t:.0f}", "{w}", status=1)
     assert "so the server would record a point that was never evaluated" in error
-    shell.run("work", endpoint, "--study", "study.toml")
+    shell.call("work", endpoint, "--study", "study.toml")
     _, error = shell.finish(server)
     study = asktell.load(shell.folder / "study.study")
     read = sorted([float(word) for word in line.split()] for line in shell.lines("read"))
@@ -39,6 +39,6 @@ def test_run_makes_the_folder_of_an_imported_optimum(shell):
     shell.write("study.toml", f'time_limit = 0\nstart_from = "old.csv"\n{STUDY}')
     shell.write("deck", "{{t}}")
     shell.write("sim.sh", "echo $1")
-    _, error = shell.run("run", "study.toml")
+    _, error = shell.call("run", "study.toml")
     assert "Evaluation 0 gave 2.0 this time; the study has -500.0" in error
     assert [path.read_text() for path in shell.folder.glob("asktell-kept/*/id0/deck")] == ["1.0"]

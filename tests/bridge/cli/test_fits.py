@@ -120,6 +120,14 @@ def test_so_do_import_and_add_from_also_with_logarithms(way):
     np.testing.assert_allclose(history.residuals, residuals(new, old.history.x[:2]), atol=1e-13)
 
 
+def test_an_old_study_is_imported_through_its_toml_when_its_measured_file_is_gone():
+    evaluated(define())
+    define("new")
+    Path("s.csv").unlink()
+    command("import new.toml s.toml")
+    assert len(asktell.load("new.study").history) == 3
+
+
 def test_the_same_data_saved_by_a_spreadsheet_are_no_change():
     evaluated(old := define())
     saved = "Run 7\r\nERROR;V;U;T;note\r\n0,1;3,0;5E-1;1;é\r\n0,2;;1,23456789012346;2;\r\n"

@@ -44,7 +44,7 @@ def command(folder, *args):
 def start(tmp_path):
     """Starts `asktell` by forking a process that has done the importing, most of its cost."""
     context = multiprocessing.get_context("forkserver")
-    heavy = ["bridge.cli.session", "bridge.studies.definition", "scipy.spatial", "scipy.stats"]
+    heavy = ["bridge.cli.session", "bridge.cli.simulators", "scipy.spatial", "scipy.stats"]
     context.set_forkserver_preload([__name__, "pytest", *heavy])
     processes = []
 

@@ -23,7 +23,7 @@ command = "sh sim.sh {metal} {ohms} {gap} {turns}"
 def test_the_simulator_the_tables_and_the_report_have_the_users_values(shell):
     shell.write("study.toml", STUDY)
     shell.write("sim.sh", f'echo "$1|$2|$3|$4" >> {shell.folder}/seen; echo "$4$2${{#1}}$3"')
-    assert "<i>$tin$" in shell.run("run", "study.toml")[0]
+    assert "<i>$tin$" in shell.call("run", "study.toml", "--workers", "2")[0]
     assert sorted(shell.lines("seen")) == [
         f"{metal}|{ohms}|{gap}|{turns}"
         for metal in ("<i>$tin$", "mild steel")
@@ -33,7 +33,7 @@ def test_the_simulator_the_tables_and_the_report_have_the_users_values(shell):
     ]
     best = {"metal": "<i>$tin$", "ohms": 10, "gap": 0.1, "turns": 1}
     assert shell.json("optima", "study.toml")[0]["params"] == best
-    shell.run("report", "study.toml")
+    shell.call("report", "study.toml")
     page = (shell.folder / "study.html").read_text()
     assert "<td>&lt;i&gt;$tin$</td>" in page
     assert "&lt;i&gt;$tin$</text>" in page

@@ -11,7 +11,7 @@ if [ ! -e "$D/mended" ] && [ $(wc -l < "$D/calls") -gt 8 ]; then echo no licence
 
 def test_run_stops_in_an_outage_and_with_wait_sees_it_out(shell):
     shell.study(12, LICENCE)
-    _, err = shell.run("run", "study.toml", "--workers", "1", status=1)
+    _, err = shell.call("run", "study.toml", "--workers", "1", status=1)
     assert ("the simulator is down" in err, "no licence" in err.splitlines()[-1]) == (True, True)
     assert len(shell.lines("calls")) == 8 + 10
 

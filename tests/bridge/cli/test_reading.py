@@ -30,8 +30,8 @@ def test_names_and_errors_are_shown_as_text(shell):
     notes = [None, asktell.Note(error="[/red]\x1b]0;title\x07")]
     study.tell(study.ask(3).ids[:2], [1.5, None], notes=notes)
     study.save(shell.folder / "s.study")
-    assert "[/bold]:smile:" in shell.run("optima", "s.study")[0]
-    rows = [" ".join(line.split()) for line in shell.run("status", "s.study")[0].splitlines()]
+    assert "[/bold]:smile:" in shell.call("optima", "s.study")[0]
+    rows = [" ".join(line.split()) for line in shell.call("status", "s.study")[0].splitlines()]
     assert {"evaluations 2/10", "failures 1", "pending 1", "best 1.5"} <= set(rows)
     assert r"last error [/red]\x1b]0;title\x07" in rows
 
@@ -39,7 +39,7 @@ def test_names_and_errors_are_shown_as_text(shell):
 def test_a_study_with_no_result_reads_through_its_toml(shell):
     shell.study(10)
     asktell.Atlas([(0, 1)], budget=10).save(shell.folder / "wells.study")
-    assert "No optima" in shell.run("optima", "study.toml")[0]
+    assert "No optima" in shell.call("optima", "study.toml")[0]
     assert shell.json("status", "study.toml")["best"] is None
 
 
@@ -54,9 +54,9 @@ def test_a_narrow_terminal_cuts_no_number_short(monkeypatch, capsys):
 
 
 def test_algorithms_lists_the_registry_and_describes_one(shell):
-    listed = [line.split()[0] for line in shell.run("algorithms")[0].splitlines()[2:]]
+    listed = [line.split()[0] for line in shell.call("algorithms")[0].splitlines()[2:]]
     assert listed == sorted(asktell.ALGORITHMS)
-    described = shell.run("algorithms", "delg")[0]
+    described = shell.call("algorithms", "delg")[0]
     assert all(option in described for option in asktell.DELG.Options.model_fields)
     assert "atlas" in shell.refusal("algorithms", "atals")
 
@@ -85,6 +85,6 @@ def test_results_can_be_read_whatever_another_release_called_things(shell, fact,
         database.execute("UPDATE study SET value = ? WHERE key = ?", fact[::-1])
     shell.write("study.toml", f"{setting}\n[parameters]\na = [0, 1]\n")
     for command in ("export", "study.toml"), ("status", "study.study"), ("optima", "study.study"):
-        out, err = shell.run(*command)
+        out, err = shell.call(*command)
         assert "1.5" in out
         assert "this release" in err

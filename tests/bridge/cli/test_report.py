@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 from html import unescape
 
@@ -99,10 +100,12 @@ def test_an_empty_study_has_a_page_that_says_so():
 def test_the_page_never_replaces_a_study(tmp_path):
     for name in ("a.study", "b.html"):
         asktell.Atlas([(0, 1)]).save(tmp_path / name)
-    for args in ([tmp_path / "b.html"], [tmp_path / "b.html", "-o", tmp_path / "a.study"]):
+    (tmp_path / "b.toml").write_text('store = "b.html"\n[parameters]\nx0 = [0, 1]\n')
+    a, b = tmp_path / "a.study", tmp_path / "b.html"
+    for args in ([b], [b, "-o", a], [a, "-o", b], [tmp_path / "b.toml"]):
         with pytest.raises(ValueError, match="other than the study"):
             report(*args)
-    assert [asktell.load(tmp_path / name).evaluations for name in ("a.study", "b.html")] == [0, 0]
+    assert [asktell.load(each).evaluations for each in (a, b)] == [0, 0]
 
 
 def test_a_watched_page_follows_the_study_and_ends_with_it(shell):
@@ -119,3 +122,14 @@ def test_a_watched_page_follows_the_study_and_ends_with_it(shell):
     assert shell.finish(watcher)[0].strip() == "a.html"
     assert "refresh" not in shows("2 of 2 evaluations")
     assert not list(shell.folder.glob(".a.html*"))
+
+
+def test_a_watch_that_loses_its_study_and_its_terminal_leaves_a_page_at_rest(shell):
+    shell.study(10)
+    asktell.Atlas([(0, 1)]).save(shell.folder / "wells.study")
+    watcher = shell.start("report", "study.toml", "--watch")
+    assert "Watching" in watcher.stderr.readline()
+    shell.write("study.toml", "budget =")
+    watcher.send_signal(signal.SIGHUP)
+    assert "out of date" in shell.finish(watcher, status=128 + signal.SIGHUP)[1]
+    assert "refresh" not in (shell.folder / "study.html").read_text()

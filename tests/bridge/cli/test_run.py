@@ -43,9 +43,9 @@ def test_a_run_finds_both_optima_with_plain_progress_and_is_not_repeated(shell):
     status = shell.json("status", "study.toml")
     assert 0 < status["chance_of_more"] < 0.5
     assert "400 more evaluations" in status["outlook"] == err.splitlines()[-1]
-    assert shell.run("status", "study.toml")[0].splitlines()[-1] == status["outlook"]
+    assert shell.call("status", "study.toml")[0].splitlines()[-1] == status["outlook"]
 
-    assert shell.run("run", "study.toml")[0] == out
+    assert shell.call("run", "study.toml")[0] == out
     assert shell.lines("calls") == calls
 
 
@@ -74,7 +74,7 @@ def test_a_signal_ends_every_process_and_says_how_to_resume(shell, number):
     wait_for(lambda: not any(map(is_running, pids)))
 
     shell.write("go", "")
-    assert "Resuming" in shell.run("run", "study.toml")[1]
+    assert "Resuming" in shell.call("run", "study.toml", "--workers", "1")[1]
     study = asktell.load(shell.folder / "wells.study")
     assert (study.evaluations, study.failures) == (30, 0)
     assert len(shell.lines("calls")) == 30 + 2
@@ -119,7 +119,7 @@ def test_a_second_writer_is_refused_while_readers_work(shell):
 @pytest.mark.parametrize("budget", [4, 1000])
 def test_a_simulator_that_always_fails_shows_its_own_words_as_text(shell, budget):
     shell.study(budget, r"printf '[/red]no \033[2Jlicence' >&2; exit 3")
-    _, err = shell.run("run", "study.toml", "--workers", "1", status=1)
+    _, err = shell.call("run", "study.toml", "--workers", "1", status=1)
     assert "[/red]no " in err.splitlines()[-1]
     assert "\x1b" not in err
     assert asktell.load(shell.folder / "wells.study").evaluations < 50

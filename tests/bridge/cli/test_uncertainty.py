@@ -25,11 +25,11 @@ def test_tables_json_csv_and_the_report_have_it(shell):
     assert shell.json("optima", "s.study")[0]["uncertainty"] == best.uncertainty
     status = shell.json("status", "s.study")
     assert (status["best"], status["uncertainty"]) == (best.value, best.uncertainty)
-    assert f"+/- {best.uncertainty:.2g}" in shell.run("status", "s.study")[0]
-    assert "uncertainty" in shell.run("optima", "s.study")[0]
-    rows = csv.DictReader(shell.run("export", "s.study", "--optima")[0].splitlines())
+    assert f"+/- {best.uncertainty:.2g}" in shell.call("status", "s.study")[0]
+    assert "uncertainty" in shell.call("optima", "s.study")[0]
+    rows = csv.DictReader(shell.call("export", "s.study", "--optima")[0].splitlines())
     assert float(next(rows)["uncertainty"]) == best.uncertainty
-    shell.run("report", "s.study")
+    shell.call("report", "s.study")
     assert "<th>uncertainty</th>" in (shell.folder / "s.html").read_text()
 
 

@@ -43,7 +43,8 @@ def test_a_failure_a_hang_and_an_edit_are_told_while_the_run_goes_on(shell):
     assert logged("The optima so far")
 
     shell.study(14, "# edited")
-    assert "warning: wells.sh changed after 11 results" in shell.run("run", "study.toml")[1]
+    _, err = shell.call("run", "study.toml", "--workers", "1")
+    assert "warning: wells.sh changed after 11 results" in err
     page = render(asktell.load(shell.folder / "wells.study"), "")
     assert page.count("wells.sh changed after 11 results") == page.count("simulator changed") == 1
     with closing(sqlite3.connect(shell.folder / "wells.study")) as connection:

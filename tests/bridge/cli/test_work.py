@@ -4,6 +4,7 @@ import pytest
 
 import asktell
 from tests.bridge.cli.shell import wait_for
+from tests.bridge.wire_helpers import atlas, serving
 
 FUNCTION = "def f(x):\n    return x[0] + 10 * x[1]\n"
 
@@ -59,16 +60,20 @@ def test_ctrl_c_stops_a_worker_and_a_server_cleanly(shell):
 
 @pytest.mark.parametrize("function", ["bridge.py:f", "bridge:f", "problems.py:f"])
 def test_a_users_own_bridge_and_problems_hold_the_function(shell, function):
-    shell.study(5)
     shell.write("bridge.py", FUNCTION)
     shell.write("problems.py", "from bridge import f\n")
     shell.env["PYTHONPATH"] = str(shell.folder)
-    server, endpoint = shell.serve()
-    shell.run("work", endpoint, "--function", function)
-    server.terminate()
-    server.wait()
-    history = assert_complete(shell, 5)
-    assert history.values == pytest.approx(history.x @ [1, 10])
+    with serving(study := atlas(budget=5)) as server:
+        shell.run("work", server.endpoint, "--function", function)
+    assert study.evaluations == 5
+    assert study.history.values == pytest.approx(study.history.x @ [1, 10])
+
+
+def test_a_file_that_the_function_leaves_open_is_flushed_when_the_worker_ends(shell):
+    shell.write("model.py", "log = open('log', 'w')\ndef f(x):\n    return log.write('call\\n')\n")
+    with serving(atlas(budget=3)) as server:
+        shell.run("work", server.endpoint, "--function", "model.py:f")
+    assert shell.lines("log") == ["call"] * 3
 
 
 def test_a_users_own_bridge_and_problems_are_never_imported_by_a_run(shell):
@@ -95,4 +100,4 @@ def test_a_users_own_bridge_and_problems_are_never_imported_by_a_run(shell):
 def test_a_wrong_evaluator_is_refused_without_waiting_for_a_server(shell, args, cause):
     shell.write("model.py", FUNCTION)
     shell.write("broken.py", "1 / 0")
-    assert cause in shell.refusal("work", "ipc://server", *args)
+    assert cause in shell.refusal("work", "ipc://server", *args, own_process=True)
