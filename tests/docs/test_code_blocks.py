@@ -3,6 +3,7 @@
 import csv
 import os
 import re
+import runpy
 import shlex
 import shutil
 import signal
@@ -17,19 +18,28 @@ import typer
 
 from bridge.cli import app
 from bridge.studies.definition import read_study
+from tests.bridge.cli.shell import Shell
 from tests.docs.pages import PAGES, ROOT, blocks, text
 
 PROGRAMS = {"python": [sys.executable], "sh": ["sh", "-e"]}
 FIXED_ENDPOINT = "tcp://127.0.0.1:5790"  # another program may be there
+BUDGET = re.compile(r"\b((?:budget|n_trials|sim_max) ?= ?)([\d_]+)")
+MOST_EVALUATIONS = 30
+ONLY_ASKTELL = re.compile(r"(asktell [\w ./-]+( #.*)?\n)+")
+
+
+def shortened(code):
+    """Whole studies are run by tests/examples, and by the test of the README's example."""
+    return BUDGET.sub(lambda match: f"{match[1]}{min(int(match[2]), MOST_EVALUATIONS)}", code)
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    """Holds the examples with small budgets, since tests/examples runs the whole studies."""
+    """Holds the examples, with small budgets."""
     litter = shutil.ignore_patterns("node_modules", "*.study*", "asktell-failed")
     shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=litter)
     for study in tmp_path.glob("examples/*/study.toml"):
-        study.write_text(re.sub(r"(?m)^budget = \d+", "budget = 20", study.read_text()))
+        study.write_text(shortened(study.read_text()))
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     return tmp_path
 
@@ -57,14 +67,22 @@ def running(language, script):
 
 
 def run(language, path):
+    """In this process where a block needs no other, which saves a second of imports each."""
+    code = path.read_text("utf-8")
     if language == "toml":
         read_study(path).open().close()
     elif language == "csv":
-        assert len({len(row) for row in csv.reader(path.read_text().splitlines())}) == 1
+        assert len({len(row) for row in csv.reader(code.splitlines())}) == 1
     elif language == "sql":
         (study,) = path.parent.glob("*.study")
         with closing(sqlite3.connect(study)) as database:
-            assert database.execute(path.read_text()).fetchall()
+            assert database.execute(code).fetchall()
+    elif language == "sh" and ONLY_ASKTELL.fullmatch(code):
+        for line in code.splitlines():
+            Shell(path.parent).call(*shlex.split(line, comments=True)[1:])
+    elif language == "python" and not re.search(r"__main__|sys\.argv", code):
+        with chdir(path.parent):
+            runpy.run_path(path)
     else:
         with running(language, path):
             pass
@@ -98,7 +116,7 @@ def test_a_pages_blocks_work_in_order(page, folder):
                 assert set(code.splitlines()) <= set(text(argument).splitlines())
             else:
                 path = folder / (argument if mark == "saved as" else f"block{number}.{language}")
-                path.write_text(code.replace(FIXED_ENDPOINT, "ipc://socket"), "utf-8")
+                path.write_text(shortened(code).replace(FIXED_ENDPOINT, "ipc://socket"), "utf-8")
                 if mark == "in the background":
                     background.enter_context(running(language, path))
                 else:
@@ -116,10 +134,22 @@ def test_the_readmes_example_lists_four_minima_also_twice_in_a_notebook(folder, 
     assert capsys.readouterr().out == first
 
 
-def test_a_broken_block_is_noticed(tmp_path):
-    script = tmp_path / "block.sh"
-    script.write_text("false\ntrue\n")
+@pytest.mark.parametrize(
+    ("language", "code"),
+    [
+        ("sh", "false\ntrue\n"),
+        ("sh", "asktell status absent.study\nasktell algorithms\n"),
+        ("python", "assert False\n"),
+        ("python", "assert __name__ != '__main__'\n"),
+    ],
+)
+def test_a_broken_block_is_noticed(tmp_path, language, code):
+    script = tmp_path / "block"
+    script.write_text(code)
     with pytest.raises(AssertionError):
-        run("sh", script)
+        run(language, script)
+
+
+def test_a_wrong_flag_is_noticed_in_a_block_that_is_not_run():
     with pytest.raises(Exception, match="No such option"):
         check_without_running("sh", "exec asktell work ipc://socket \\\n --patients 5\n")

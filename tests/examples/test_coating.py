@@ -24,9 +24,9 @@ def test_the_simulator_reflects_nothing_at_the_known_designs_and_as_glass_when_b
     assert simulator(0, {"outer": 0, "inner": 0}).value == pytest.approx((0.52 / 2.52) ** 2)
 
 
-def test_the_study_finds_each_design_once(tmp_path):
+def test_the_study_finds_each_design_once():
     reflectance = runpy.run_path(FOLDER / "coating.py")["reflectance"]
-    with replace(read_study(FOLDER / "study.toml"), store=tmp_path / "study").open() as optimizer:
+    with replace(read_study(FOLDER / "study.toml"), store=None).open() as optimizer:
         while not optimizer.done:
             batch = optimizer.ask(2)
             optimizer.tell(batch.ids, [reflectance(*x) for x in batch.x])

@@ -2,7 +2,6 @@
 
 import shutil
 import subprocess
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -41,9 +40,9 @@ def test_both_designs_fit_and_a_bad_one_fails_with_its_reason(tmp_path, name, re
 
 def test_values_constraints_and_extra_outputs_reach_the_study_file(tmp_path):
     folder = copy("fortran", tmp_path)
-    with closing(Shell(folder)) as shell:
-        shell.write("study.toml", (folder / "study.toml").read_text().replace("= 400", "= 20"))
-        shell.run("run", "study.toml", "--workers", "1")
+    shell = Shell(folder)
+    shell.write("study.toml", (folder / "study.toml").read_text().replace("= 400", "= 20"))
+    shell.call("run", "study.toml", "--workers", "1")
     history = asktell.load(folder / "springs.study").history
     assert len(history.ids) == 20
     for row, (k1, k2) in enumerate(history.x):

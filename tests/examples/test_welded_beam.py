@@ -21,9 +21,9 @@ def test_the_published_design_has_its_cost_and_lies_on_four_edges():
     assert sum(limit > -1e-4 for limit in outcome.constraints) == 4
 
 
-def test_the_study_finds_the_published_design(tmp_path):
+def test_the_study_finds_the_published_design():
     design = runpy.run_path(FOLDER / "beam.py")["design"]
-    with replace(read_study(FOLDER / "study.toml"), store=tmp_path / "study").open() as optimizer:
+    with replace(read_study(FOLDER / "study.toml"), store=None).open() as optimizer:
         while not optimizer.done:
             batch = optimizer.ask(2)
             results = np.array([list(design(*x).values()) for x in batch.x])

@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import asktell
+import bridge
 from bridge.protocol import operations, wire
 from bridge.serving import tickets
 from bridge.serving.dispatcher import Dispatcher
@@ -107,7 +108,7 @@ def test_requests_that_add_no_history_take_no_more_memory(monkeypatch):
                 fields = {"worker": f"w{turn}", "ticket": f"t{turn}", "n": 20, "ids": [*range(20)]}
                 answer(dispatcher, wire.encode({"op": op, **fields}), now=turn)
         gc.collect()
-        mine = tracemalloc.Filter(True, str(Path(wire.__file__).parent / "*"))
+        mine = tracemalloc.Filter(True, str(Path(bridge.__file__).parent / "*"))
         return sum(each.size for each in tracemalloc.take_snapshot().filter_traces([mine]).traces)
 
     tracemalloc.start()

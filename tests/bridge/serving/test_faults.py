@@ -14,6 +14,8 @@ from bridge.serving.leases import MAX_TRIES
 
 LEASE, RESEND = 10.0, 4.0
 
+pytestmark = pytest.mark.filterwarnings("ignore:the values seem noisy")  # they are random
+
 
 class Schedule:
     """One seed's faults. Every evaluation has a value of its own, so a mix-up shows."""
