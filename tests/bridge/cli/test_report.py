@@ -92,6 +92,15 @@ def test_the_page_stays_small_however_much_a_study_holds(dimension):
     assert "and 19,950 more" in page
 
 
+def test_time_outs_that_differ_in_their_folders_are_one_row_of_the_report():
+    study = asktell.Atlas([(0, 1)] * 2, seed=1)
+    errors = [f"timed out after 4 s\nkept in /w/asktell-failed/id{n}-x{n}" for n in range(3)]
+    study.tell(study.ask(3).ids, [None] * 3, notes=[Note(error=each) for each in errors])
+    page = render(study, "")
+    assert "<b>3 times</b>" in page
+    assert "<b>Once</b>" not in page
+
+
 def test_an_empty_study_has_a_page_that_says_so():
     page = render(asktell.Atlas([(0, 1)]), "<new>")
     assert all(words in page for words in ("&lt;new&gt;", "No optima", "No results yet"))

@@ -6,7 +6,6 @@ from contextlib import closing
 
 import asktell
 from bridge.cli.report import render
-from tests.asktell.driving import BOX
 from tests.bridge.cli.shell import wait_for
 
 TROUBLES = """\
@@ -49,12 +48,3 @@ def test_a_failure_a_hang_and_an_edit_are_told_while_the_run_goes_on(shell):
     assert page.count("wells.sh changed after 11 results") == page.count("simulator changed") == 1
     with closing(sqlite3.connect(shell.folder / "wells.study")) as connection:
         assert connection.execute("PRAGMA user_version").fetchone() == (1,)
-
-
-def test_time_outs_that_differ_in_their_folders_are_one_row_of_the_report():
-    study = asktell.Atlas(BOX, seed=1)
-    errors = [f"timed out after 4 s\nkept in /w/asktell-failed/id{n}-x{n}" for n in range(3)]
-    study.tell(study.ask(3).ids, [None] * 3, notes=[asktell.Note(error=each) for each in errors])
-    page = render(study, "")
-    assert "<b>3 times</b>" in page
-    assert "<b>Once</b>" not in page

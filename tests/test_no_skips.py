@@ -15,7 +15,7 @@ import pytest
     ],
 )
 def test_in_ci_a_skip_is_a_failure(tmp_path, module):
-    shutil.copy(Path(__file__).parents[2] / "conftest.py", tmp_path)
+    shutil.copy(Path(__file__).with_name("conftest.py"), tmp_path)
     (tmp_path / "test_it.py").write_text(f"import pytest\n{module}\n")
     env = os.environ | {"ASKTELL_NO_SKIPS": "1", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     result = subprocess.run(
