@@ -84,6 +84,7 @@ class Profile:
     ) -> None:
         self._surface, self._origin, self._conditions = surface, origin, conditions
         self._way, self._stride = way * free, stride
+        self._faces = np.vstack([-np.eye(len(origin)), np.eye(len(origin))])
         sizes, vectors = np.linalg.eigh(surface.metric[np.ix_(free, free)])
         axes = np.eye(len(origin))[:, free] @ vectors / np.sqrt(np.maximum(sizes, 1.0))
         along = way @ axes
@@ -177,7 +178,7 @@ class Profile:
 
     def _correction(self, start: Floats, move: Floats) -> Floats:
         """The move from `start`, in terms of `_across`, to the lowest feasible point near it."""
-        from scipy.optimize import minimize
+        from scipy.optimize import Bounds, minimize
 
         across, none = self._across, np.zeros(self._across.shape[1])
         if not len(none):
@@ -205,7 +206,7 @@ class Profile:
             none,
             jac=True,
             method="SLSQP",
-            bounds=list(zip(-far, far, strict=True)),
+            bounds=Bounds(-far, far),
             constraints=feasible,
             options={"ftol": FLAT[0] / 10, "maxiter": MOST_STEPS},
         )
@@ -213,11 +214,11 @@ class Profile:
 
     def _limits(self, step: Floats) -> tuple[Floats, Floats]:
         """The cube's faces, the constraints and the conditions."""
-        point, faces = self._origin + step, np.eye(len(step))
-        parts = [(-point, -faces), (point - 1, faces), self._surface.limits(step)]
+        point = self._origin + step
+        parts = [(np.concatenate([-point, point - 1]), self._faces), self._surface.limits(step)]
         if self._conditions:
             parts.append(self._conditions(step))
-        return np.concatenate([p[0] for p in parts]), np.vstack([p[1] for p in parts])
+        return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
 
 
 def _share(low: float, high: float) -> float:

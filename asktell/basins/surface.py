@@ -150,7 +150,7 @@ def _chosen(places: Floats, nearness: Floats, count: int) -> Indices:
     left, rows = np.argsort(nearness, kind="stable")[: 50 * count], list[int]()
     while len(left) and len(rows) < count:
         rows.append(row := left[0])
-        offsets = places[left] - places[row]
+        offsets = places.take(left, axis=0) - places[row]  # far quicker than indexing
         apart = np.einsum("ij,ij->i", offsets, offsets) / (places[row] @ places[row])
         left = left[apart > SPACING**2]
     return np.array(rows)

@@ -7,6 +7,7 @@ make do with few results. Equations are from Rasmussen and Williams (2006).
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from asktell.core.arrays import Floats
 JITTER = 1e-13
 GAIN = 0.3
 """The least rise in the log marginal likelihood for which a hyperparameter is moved."""
+MOST_KERNELS = 16
+"""How many a fit keeps for its next settings. One of 360 results takes a megabyte."""
 
 
 class Warp(NamedTuple):
@@ -51,33 +54,47 @@ STARTS = (
 LOWEST, HIGHEST = Setting(0, 0, -3, -1, -14, -8), Setting(99, 99, 12, 5, 1, 0)
 
 
-class AnchoredProcess:
-    """The posterior, given the changes at `steps` (k, D). All m outputs share one kernel.
+class Scaled(NamedTuple):
+    """k steps under one metric and length scale. This is the dearest part of a fit."""
 
-    Args:
-        warps: The scales for a change, to choose among.
-        metrics: (D, D) each, positive definite: the ways to measure a step, likewise.
+    metric: Floats
+    """(D, D) in which the length scale is 1."""
+    steps: Floats
+    pulls: Floats
+    """(k, D) the steps times the metric."""
+    halves: Floats
+    """(k,) half of their squared lengths."""
+    kernel: Floats
+    """(k, k) without the bowl, the squares and noise."""
+
+    @staticmethod
+    def of(steps: Floats, metric: Floats, length: int) -> "Scaled":
+        typical = float(np.median(np.einsum("ij,ij->i", steps @ metric, steps)))
+        metric = metric / (typical * 4.0**length)
+        pulls = steps @ metric
+        halves = 0.5 * np.einsum("ij,ij->i", pulls, steps)
+        kernel = _conditioned(pulls @ steps.T, halves[:, None], halves)
+        return Scaled(metric, steps, pulls, halves, kernel)
+
+
+class AnchoredProcess:
+    """The posterior, given the changes at the `scaled` steps. All m outputs share one kernel.
 
     Attributes:
         evidence: The log marginal likelihood, less a constant; -inf if the fit broke down.
         noise: The standard deviation of a result's noise, summed in squares over the outputs.
     """
 
-    def __init__(
-        self, steps: Floats, warps: Sequence[Warp], metrics: Sequence[Floats], setting: Setting
-    ) -> None:
+    def __init__(self, scaled: Scaled, warp: Warp, setting: Setting) -> None:
         from scipy.linalg.lapack import dpotrf, dtrtrs
 
-        self.setting, self.dimension, metric = setting, steps.shape[1], metrics[setting.metric]
-        changes, log_slope = warps[setting.warp]
-        typical = float(np.median(np.einsum("ij,ij->i", steps @ metric, steps)))
-        self._metric = metric / (typical * 4.0**setting.length)
-        self._steps, self._pulls = steps, steps @ self._metric
-        self._halves = 0.5 * np.einsum("ij,ij->i", self._pulls, steps)
+        self._metric, steps, self._pulls, self._halves, smooth = scaled
+        self.setting, self.dimension = setting, steps.shape[1]
+        changes, log_slope = warp
         self._bowl = 10.0**setting.bowl
         self._squares = self._bowl_terms(steps, self._halves)
-        kernel = _conditioned(self._pulls @ steps.T, self._halves[:, None], self._halves)
-        kernel += self._squares @ self._squares.T
+        kernel = self._squares @ self._squares.T
+        kernel += smooth
         own = kernel.diagonal().copy()
         usual = float(np.median(own))
         noise = usual * 100.0**setting.noise
@@ -85,7 +102,9 @@ class AnchoredProcess:
         kernel += noise  # the origin's own noise is in every change
         kernel.flat[:: len(own) + 1] += noise + misfits + JITTER * own
         self._scales = kernel.diagonal() ** -0.5
-        self._root, failed = dpotrf(kernel * self._scales * self._scales[:, None], lower=1)
+        kernel *= self._scales
+        kernel *= self._scales[:, None]
+        self._root, failed = dpotrf(kernel, lower=1)
         if failed:
             self.evidence = -math.inf
             return
@@ -140,7 +159,7 @@ class AnchoredProcess:
 
     def _bowl_terms(self, steps: Floats, halves: Floats) -> Floats:
         squares = 0.5 * self._metric.diagonal() * steps**2
-        return np.asarray(self._bowl * np.column_stack([halves, squares]))
+        return np.asarray(self._bowl * np.concatenate([halves[:, None], squares], axis=1))
 
 
 def _conditioned(products: Floats, first: Floats | float, second: Floats) -> Floats:
@@ -154,11 +173,24 @@ def _conditioned(products: Floats, first: Floats | float, second: Floats) -> Flo
 def fit(
     steps: Floats, warps: Sequence[Warp], metrics: Sequence[Floats], start: Setting | None = None
 ) -> AnchoredProcess | None:
-    """The likeliest process that a coordinate search from `start` finds."""
+    """The likeliest process that a coordinate search from `start` finds.
+
+    Args:
+        steps: (k, D) from the origin to each result.
+        warps: The scales for a change, to choose among.
+        metrics: (D, D) each, positive definite: the ways to measure a step, likewise.
+    """
+
+    @lru_cache(MOST_KERNELS)
+    def scaled(metric: int, length: int) -> Scaled:
+        return Scaled.of(steps, metrics[metric], length)
+
+    def process(setting: Setting) -> AnchoredProcess:
+        return AnchoredProcess(scaled(setting.metric, setting.length), warps[setting.warp], setting)
+
     tried = {each._replace(warp=warp) for each in STARTS for warp in range(len(warps))}
     tried |= {start} if start else set()
-    models = (AnchoredProcess(steps, warps, metrics, each) for each in sorted(tried))
-    best = max(models, key=lambda model: model.evidence)
+    best = max(map(process, sorted(tried)), key=lambda model: model.evidence)
 
     def improves(axis: int, value: int) -> bool:
         nonlocal best
@@ -166,7 +198,7 @@ def fit(
         if setting in tried or not LOWEST[axis] <= value <= HIGHEST[axis]:
             return False
         tried.add(setting)
-        model = AnchoredProcess(steps, warps, metrics, setting)
+        model = process(setting)
         if better := model.evidence > best.evidence + GAIN:
             best = model
         return better
