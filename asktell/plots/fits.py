@@ -125,7 +125,7 @@ def _curves(axes: Axes, panel: _Panel, series: Series, order: Indices, log: bool
     few = len(values) <= FEW_POINTS
     dots: dict[str, Any] = {"ms": 3.5, "zorder": 3} if few else {"ms": 2, "zorder": 1}
     axes.plot(*panel.thinned(values, MOST_DOTS), "o", color=INK, mew=0, label="measured", **dots)
-    if few and (sigmas != 1).any():  # 1 is the default, and says nothing of the errors
+    if few and series.has_sigma:
         axes.vlines(panel.places, moved(-1.0), moved(1.0), color=INK, linewidth=0.7, zorder=3)
     for turn, (rank, residuals) in enumerate(panel.residuals.items()):
         axes.plot(*panel.thinned(moved(residuals)), **_look(panel, rank))

@@ -11,12 +11,12 @@ from contextlib import closing, suppress
 from enum import Enum
 from pathlib import Path
 
-from asktell.store import pace, ranges
+from asktell.store import pace, range_locks
 from asktell.store.errors import StoreError
 from asktell.store.filesystem import beside, inode, is_local, replace_durably, status, uri, version
 from asktell.store.lock import WriterLock
 from asktell.store.marks import Marks, read_marks, write_marks
-from asktell.store.ranges import Descriptor
+from asktell.store.range_locks import Descriptor
 from asktell.store.schema import BUSY_SECONDS
 from asktell.store.tables import draft_of
 
@@ -27,7 +27,7 @@ READER_SECONDS = 1.0
 SETTLED_SECONDS = 2.0
 """The age from which a folder's time of change is sure to differ after another, on any clock."""
 
-Change = Callable[[sqlite3.Connection], None]
+Statements = Callable[[sqlite3.Connection], None]
 
 _BACKGROUND = threading.RLock()
 """Held through a fold in the background, so that no child is forked in the middle of SQLite."""
@@ -63,13 +63,21 @@ class Database:
         self._file, self._lock = file, lock
         self._connection: sqlite3.Connection | None = None
         self._guards: list[Descriptor] = []
+        """With a log: the study file, the log's index and the log, held open in that order."""
         self._pace = pace.Pace()
         self._thread: threading.Thread | None = None
         self._closed = threading.Event()
         self.logged = False
+        """Whether SQLite is in WAL mode."""
         self._unfolded = 0
+        """How many commits are only in the log."""
+        self._marks: list[str | None] = []
+        self._version: tuple[int, int, int] | None = None
+        """Of the file as this writer left it."""
+        self._log_size = 0
         self._folder = file.parent
         self._checked: tuple[int, int] | None = None
+        """The folder's inode and time of change, when all its names were last found in place."""
 
     def connect(self) -> None:
         self.disconnect()
@@ -137,7 +145,7 @@ class Database:
                 return Trouble.NO_LOG
         return None
 
-    def write(self, change: Change, has_results: bool) -> None:
+    def write(self, change: Statements, has_results: bool) -> None:
         """Commit `change`. Unless the study is fast, the one file then holds it."""
         if not self.logged:
             self._commit(change)
@@ -177,12 +185,13 @@ class Database:
             self.disconnect()
 
     def _guard(self) -> None:
-        for suffix, span in (("", ranges.SQLITE_SHARED), ("-shm", ranges.SQLITE_INDEX_IN_USE)):
+        spans = {"": range_locks.SQLITE_SHARED, "-shm": range_locks.SQLITE_INDEX_IN_USE}
+        for suffix, span in spans.items():
             self._guards.append(Descriptor(beside(self._file, suffix)))
             self._guards[-1].lock(span, shared=True)
         self._guards.append(Descriptor(beside(self._file, "-wal")))
 
-    def _commit(self, change: Change, marks: Marks | None = None) -> None:
+    def _commit(self, change: Statements, marks: Marks | None = None) -> None:
         connection = self._connection
         assert connection
         connection.rollback()  # Ctrl-C may have left a transaction open
@@ -192,18 +201,18 @@ class Database:
             if marks:
                 write_marks(connection, marks)
 
-    def _commit_to_log(self, change: Change) -> None:
+    def _commit_to_log(self, change: Statements) -> None:
         self._commit(change)
         self._unfolded += 1
         self._log_size = self._guards[-1].size()
         if not (self._thread and self._thread.is_alive()):
             self._watch_for_silence()
 
-    def _fold_and_go_on(self, change: Change) -> None:
+    def _fold_and_go_on(self, change: Statements) -> None:
         if self._commit_and_fold(change, continued=True):
             self._commit_to_log(lambda connection: write_marks(connection, Marks(self._marks)))
 
-    def _commit_and_fold(self, change: Change, continued: bool) -> bool:
+    def _commit_and_fold(self, change: Statements, continued: bool) -> bool:
         """False if that took a new file, which then says nothing of being `continued`."""
         self._marks = [*self._marks, secrets.token_hex(8)]
         self._commit(change, Marks(self._marks, continued))

@@ -86,7 +86,7 @@ class Definition:
                     f'"{path}" sets options that {self.algorithm} does not have in this release: '
                     f"{listed:.300}. The study is opened without them."
                 )
-        elif self.algorithm not in _names(Algorithm):
+        elif self.algorithm not in _algorithm_names(Algorithm):
             del here["the algorithm"]
             remarks.append(
                 f'"{path}" was made by the algorithm "{self.algorithm:.80}", which this release '
@@ -111,7 +111,7 @@ def _difference(there: object, here: object) -> str:
     return f"is {there!r:.2000} there and {here!r:.2000} here"
 
 
-def _names(base: type) -> set[str]:
-    """Of this release's algorithms."""
+def _algorithm_names(base: type) -> set[str]:
+    """Of `base` and its subclasses, but for a user's own."""
     own = {getattr(base, "name", "")} if base.__module__.startswith("asktell.") else set()
-    return own.union(*map(_names, base.__subclasses__()))
+    return own.union(*map(_algorithm_names, base.__subclasses__()))

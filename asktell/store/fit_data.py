@@ -20,6 +20,11 @@ class Series:
     values: list[float]
     sigmas: list[float]
 
+    @property
+    def has_sigma(self) -> bool:
+        """Whether the measurements have errors: 1 is the default, and says nothing of them."""
+        return any(sigma != 1 for sigma in self.sigmas)
+
 
 @dataclass(frozen=True)
 class FitData:
@@ -38,8 +43,7 @@ class FitData:
 
     @property
     def has_sigma(self) -> bool:
-        """Whether the measurements have errors: 1 is the default, and says nothing of them."""
-        return any(sigma != 1 for series in self.series for sigma in series.sigmas)
+        return any(series.has_sigma for series in self.series)
 
     def parts(self) -> Iterator[tuple[Series, slice]]:
         """Each series, and where it lies among a result's residuals."""

@@ -6,10 +6,10 @@ import time
 from contextlib import closing, suppress
 from pathlib import Path
 
-from asktell.store import ranges
+from asktell.store import range_locks
 from asktell.store.errors import StoreError, StoreLocked
 from asktell.store.filesystem import beside, create_like, inode, is_local
-from asktell.store.ranges import Descriptor
+from asktell.store.range_locks import Descriptor
 
 ATTEMPTS = 5
 RETRY_SECONDS = 0.02
@@ -23,13 +23,13 @@ def has_writer(study: Path) -> bool | None:
     lock = beside(study.resolve(), ".lock")
     try:
         with closing(Descriptor(lock)) as file:
-            if file.is_locked(ranges.SQLITE_ALL):
+            if file.is_locked(range_locks.SQLITE_ALL):
                 return True
     except FileNotFoundError:
         return False
     except OSError:
         return None
-    return False if ranges.AVAILABLE and is_local(lock) else None
+    return False if range_locks.AVAILABLE and is_local(lock) else None
 
 
 class WriterLock:
@@ -99,9 +99,9 @@ class WriterLock:
         return True
 
     def _lock(self, file: Path) -> bool:
-        if ranges.AVAILABLE:
+        if range_locks.AVAILABLE:
             self._holder = Descriptor(file, writable=True)
-            return self._holder.lock(ranges.SQLITE_ALL)
+            return self._holder.lock(range_locks.SQLITE_ALL)
         self._holder = sqlite3.connect(
             file, timeout=0, isolation_level=None, check_same_thread=False
         )
@@ -115,7 +115,7 @@ class WriterLock:
         return True
 
     def _take_study(self) -> bool:
-        if not (ranges.AVAILABLE and self._study.is_file()):
+        if not (range_locks.AVAILABLE and self._study.is_file()):
             return True
         if not self._claim or self._claim.inode != inode(self._study):
             try:
@@ -125,4 +125,4 @@ class WriterLock:
             self._claim, former = claim, self._claim
             if former:
                 former.close()
-        return self._claim.lock(ranges.WRITER)
+        return self._claim.lock(range_locks.WRITER)

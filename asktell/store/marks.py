@@ -4,9 +4,10 @@ Each commit that is to be folded into the file gives the study a new random mark
 lists the marks that the file may still have, so a file with another mark is not the log's own.
 """
 
-import json
 import sqlite3
 from typing import NamedTuple
+
+from asktell.store.facts import read_fact, set_facts
 
 
 class Marks(NamedTuple):
@@ -18,12 +19,11 @@ class Marks(NamedTuple):
 
 
 def read_marks(connection: sqlite3.Connection) -> Marks:
-    row = connection.execute("SELECT value FROM study WHERE key = 'log'").fetchone()
-    match json.loads(row[0]) if row else None:
+    match read_fact(connection, "log"):
         case [[_, *_] as recent, bool(continued)]:
             return Marks(recent, continued)
     return Marks([None])
 
 
 def write_marks(connection: sqlite3.Connection, marks: Marks) -> None:
-    connection.execute("INSERT OR REPLACE INTO study VALUES ('log', ?)", [json.dumps(marks)])
+    set_facts(connection, log=marks)

@@ -12,6 +12,7 @@ from typing import Annotated, TypeVar
 from pydantic import Field, TypeAdapter
 
 from asktell.core.arrays import Floats
+from asktell.store.facts import fact_text, set_fact_text
 from asktell.store.steering import HEARTBEAT
 
 MOST_RUNS, MOST_RUNNING = 50, 16
@@ -117,11 +118,10 @@ def write_observations(
     connection: sqlite3.Connection, now: Observations, saved: Observations | None = None
 ) -> None:
     """Write what the file lacks beyond `saved`; with None, all."""
-    put = "INSERT OR REPLACE INTO study VALUES (?, ?)"
     if now.runs and not (saved and saved.runs is now.runs):
-        connection.execute(put, ("runs", _RUNS.dump_json(now.runs).decode()))
+        set_fact_text(connection, "runs", _RUNS.dump_json(now.runs).decode())
     if now.edits and not (saved and saved.edits is now.edits):
-        connection.execute(put, ("edits", _EDITS.dump_json(now.edits).decode()))
+        set_fact_text(connection, "edits", _EDITS.dump_json(now.edits).decode())
 
 
 def read_observations(connection: sqlite3.Connection) -> Observations:
@@ -129,7 +129,7 @@ def read_observations(connection: sqlite3.Connection) -> Observations:
 
     def fact(key: str, form: TypeAdapter[T]) -> T | None:
         with suppress(ValueError, sqlite3.Error):
-            for (text,) in connection.execute("SELECT value FROM study WHERE key = ?", [key]):
+            if text := fact_text(connection, key):
                 return form.validate_json(text)
         return None
 

@@ -19,8 +19,11 @@ class Pace:
         self.last_commit = self._last_result = -math.inf
         self._level = 0.0
         self._after_silence = False
+        """Whether the last commit had the first result after a silence."""
         self._since_silence = 0
+        """How many commits have come since the last silence."""
         self._paused = False
+        """Whether that silence was shorter than `PAUSE`."""
 
     @property
     def patience(self) -> float:

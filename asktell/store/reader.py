@@ -15,12 +15,13 @@ from asktell.core.results import Note
 from asktell.core.space import Space
 from asktell.store.checksum import checksum
 from asktell.store.definition import Definition
+from asktell.store.facts import essential_facts, fact_text, read_fact
 from asktell.store.fit_data import FitData, Series
 from asktell.store.observations import read_observations
 from asktell.store.opening import DAMAGE, begin, read
 from asktell.store.parameters import as_numbers, read_parameters, read_rounding
 from asktell.store.retries import read_earlier, read_refunds
-from asktell.store.schema import CHUNK, CHUNK_BYTES, ESSENTIAL_FACTS, coordinate_columns
+from asktell.store.schema import CHUNK, CHUNK_BYTES, coordinate_columns, has_table
 from asktell.store.state import Contents
 from asktell.store.steering import Steering, read_limits, read_queue
 from asktell.study.queue import Queue
@@ -117,7 +118,7 @@ def _contents(connection: sqlite3.Connection) -> Contents:
 
 
 def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]:
-    study = {key: json.loads(value) for key, value in connection.execute(ESSENTIAL_FACTS)}
+    study = essential_facts(connection)
     definition = Definition(
         study_id=str(study["study_id"]),
         algorithm=str(study["algorithm"]),
@@ -134,20 +135,27 @@ def _definition(connection: sqlite3.Connection) -> tuple[Definition, int | None]
 
 
 def _checkpoint(connection: sqlite3.Connection, algorithm: str) -> Checkpoint:
-    ((*size, state),) = connection.execute("SELECT candidates, results, state FROM snapshot")
+    ((candidates, results, state),) = connection.execute(
+        "SELECT candidates, results, state FROM snapshot"
+    )
     rows = connection.execute(f"SELECT {', '.join(Call._fields)} FROM journal ORDER BY step")
     journal = [Call(*row) for row in rows]
-    facts = dict(connection.execute("SELECT key, value FROM study"))
-    if "snapshot_of" in facts:
-        algorithm = str(json.loads(facts["snapshot_of"]))
+    if (author := read_fact(connection, "snapshot_of")) is not None:
+        algorithm = str(author)
     state = state if isinstance(state, bytes) else str(state).encode()
-    checkpoint = Checkpoint(algorithm, int(size[0]), int(size[1]), state, journal)
-    if not all(isinstance(count, int) for count in checkpoint.counts):
+    checkpoint = Checkpoint(algorithm, int(candidates), int(results), state, journal)
+    if not all(isinstance(count, int) for count in checkpoint.counts):  # a damaged journal
         return checkpoint._replace(journal=[])
-    expected = str(checksum(connection, *checkpoint[1:4]))
-    if not state or facts.get("checksum", expected) != expected:
+    expected = str(checksum(connection, checkpoint.candidates, checkpoint.results, state))
+    if not state or fact_text(connection, "checksum") not in (None, expected):
         return checkpoint._replace(fault="its snapshot does not match its checksum")
     return checkpoint._replace(earlier=read_earlier(connection, checkpoint))
+
+
+def _resume(connection: sqlite3.Connection) -> None:
+    """A large study is read in several transactions, so that its writer is not held up."""
+    if not connection.in_transaction:
+        begin(connection)
 
 
 def _chunks(
@@ -157,8 +165,7 @@ def _chunks(
     query = f"SELECT {columns} FROM {table} WHERE rowid >= ? AND rowid < ? ORDER BY rowid"
     for start in range(0, count, CHUNK):
         stop = min(start + CHUNK, count)
-        if not connection.in_transaction:
-            begin(connection)
+        _resume(connection)
         rows = connection.execute(query, (start, stop)).fetchall()
         if count > CHUNK:
             connection.rollback()
@@ -206,14 +213,9 @@ def _results(connection: sqlite3.Connection, count: int) -> tuple[Results, Float
     return Results(told, table[:, 1], constraints, notes, _residuals(connection, told)), table[:, 2]
 
 
-def _has_table(connection: sqlite3.Connection, name: str) -> bool:
-    if not connection.in_transaction:
-        begin(connection)
-    return bool(connection.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [name]).fetchone())
-
-
 def _fit_data(connection: sqlite3.Connection, residual_count: int) -> FitData | None:
-    if not _has_table(connection, "measured"):
+    _resume(connection)
+    if not has_table(connection, "measured"):
         return None
     rows = connection.execute(
         "SELECT x, log, name, places, numbers, sigmas FROM measured ORDER BY position"
@@ -233,7 +235,8 @@ def _fit_data(connection: sqlite3.Connection, residual_count: int) -> FitData | 
 
 
 def _residuals(connection: sqlite3.Connection, ids: Indices) -> dict[int, Floats]:
-    if not _has_table(connection, "residuals"):
+    _resume(connection)
+    if not has_table(connection, "residuals"):
         return {}
     found, size = {}, 0
     for id_ in ids.tolist():
@@ -242,7 +245,6 @@ def _residuals(connection: sqlite3.Connection, ids: Indices) -> dict[int, Floats
         ).fetchall():
             found[id_], size = np.frombuffer(blob, "<f8"), size + len(blob)
         if size > CHUNK_BYTES:
-            connection.rollback()
             begin(connection)
             size = 0
     widths = {len(row) for row in found.values()}

@@ -2,11 +2,12 @@
 
 import json
 import sqlite3
-import zlib
 from contextlib import suppress
 
+from asktell.store.checksum import crc
+from asktell.store.facts import read_fact
 from asktell.store.opening import DAMAGE
-from asktell.store.schema import EARLIER_SNAPSHOTS, REFUNDED
+from asktell.store.schema import EARLIER_SNAPSHOTS, REFUNDED, has_table
 from asktell.study.refunds import NEVER, Refunds
 from asktell.study.saved import Call, Checkpoint
 
@@ -20,10 +21,9 @@ def write_refunds(connection: sqlite3.Connection, refunds: Refunds, start: int) 
 
 def read_refunds(connection: sqlite3.Connection, candidates: int) -> Refunds:
     log = []
-    if connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'refunded'").fetchone():
+    if has_table(connection, "refunded"):
         log = connection.execute("SELECT id, repeat FROM refunded ORDER BY id").fetchall()
-    fact = connection.execute("SELECT value FROM study WHERE key = 'doubted'").fetchone()
-    doubted = json.loads(fact[0]) if fact else []
+    doubted = read_fact(connection, "doubted") or []
     if not (log or doubted):
         return Refunds()
     query = "SELECT id FROM results JOIN candidates USING (id) WHERE value IS NULL AND NOT added"
@@ -44,25 +44,22 @@ def replace_earlier(connection: sqlite3.Connection, earlier: tuple[Checkpoint, .
     connection.execute("DROP TABLE IF EXISTS earlier_snapshots")
     for link in earlier:
         connection.execute(EARLIER_SNAPSHOTS)
-        row = link.candidates, link.results, link.state, json.dumps(link.journal)
-        connection.execute(
-            "INSERT INTO earlier_snapshots VALUES (?, ?, ?, ?, ?)", (*row, _checksum(*row))
-        )
+        candidates, results, calls = link.candidates, link.results, json.dumps(link.journal)
+        row = candidates, results, link.state, calls, crc([candidates, results, calls], link.state)
+        connection.execute("INSERT INTO earlier_snapshots VALUES (?, ?, ?, ?, ?)", row)
 
 
 def read_earlier(connection: sqlite3.Connection, last: Checkpoint) -> tuple[Checkpoint, ...]:
     """Those that lead up to `last`. Nothing else depends on them, so damage passes in silence."""
-    links = [last._replace(journal=[])]
+    links: list[Checkpoint] = []
+    end = last.candidates, last.results  # where the journal of the one before must lead
     with suppress(*DAMAGE):
         query = "SELECT * FROM earlier_snapshots ORDER BY rowid DESC"
-        for *row, checksum in connection.execute(query).fetchall():
-            journal = [Call(*call) for call in json.loads(row[3])]
-            link = Checkpoint(last.algorithm, row[0], row[1], row[2], journal)
-            if checksum != _checksum(*row) or link.counts != links[0][1:3]:
+        for candidates, results, state, calls, checksum in connection.execute(query).fetchall():
+            journal = [Call(*call) for call in json.loads(calls)]
+            link = Checkpoint(last.algorithm, candidates, results, state, journal)
+            if checksum != crc([candidates, results, calls], state) or link.counts != end:
                 break
             links.insert(0, link)
-    return tuple(links[:-1])
-
-
-def _checksum(candidates: int, results: int, state: bytes, journal: str) -> int:
-    return zlib.crc32(state, zlib.crc32(f"{candidates}\n{results}\n{journal}\n".encode()))
+            end = candidates, results
+    return tuple(links)

@@ -1,5 +1,6 @@
 """The tables of a study file. docs/study-file.md describes them."""
 
+import sqlite3
 from collections.abc import Collection
 
 from asktell.core.parameters import Parameter, is_text
@@ -18,6 +19,11 @@ BUSY_SECONDS = 60.0
 def coordinate_columns(count: int) -> list[str]:
     """Columns go by position, so that no name of the user's is ever part of a query."""
     return [f"x{position}" for position in range(count)]
+
+
+def has_table(connection: sqlite3.Connection, name: str) -> bool:
+    """An optional table is there only once it has been needed."""
+    return bool(connection.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [name]).fetchone())
 
 
 def creation_script(parameters: Collection[Parameter], version: int) -> str:
@@ -66,9 +72,6 @@ MEASURED = """
         places BLOB NOT NULL, numbers BLOB NOT NULL, sigmas BLOB NOT NULL)
 """
 """An optional table, with the data of a fit."""
-
-ESSENTIAL_FACTS = "SELECT key, value FROM study WHERE key NOT IN ('runs', 'edits')"
-"""All but the observations, whose damage must not keep a study from opening."""
 
 ENQUEUED = """
     CREATE TABLE IF NOT EXISTS enqueued (position INTEGER PRIMARY KEY, x BLOB NOT NULL, id INTEGER)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell.core.space import Space
+from asktell.store.facts import essential_facts, set_fact_text
 from asktell.store.retries import write_refunds
-from asktell.store.schema import ENQUEUED, ESSENTIAL_FACTS
+from asktell.store.schema import ENQUEUED, has_table
 from asktell.study.limits import Limits, checked_limits
 from asktell.study.queue import PASSED_OVER, Queue
 from asktell.study.refunds import Refunds
@@ -79,14 +80,13 @@ def write_steering(
     else:
         facts["elapsed"] = elapsed
     for key, fact in facts.items():  # JSON has no infinity, but reads this as one
-        text = json.dumps(fact).replace("Infinity", "1e999")
-        connection.execute("INSERT OR REPLACE INTO study VALUES (?, ?)", (key, text))
+        set_fact_text(connection, key, json.dumps(fact).replace("Infinity", "1e999"))
     return Saved(queue.counts, limits, elapsed, len(refunds.log), refunds.doubted)
 
 
 def read_limits(connection: sqlite3.Connection) -> tuple[Limits, float]:
     """The limits, and the seconds that the study has run."""
-    facts = {key: json.loads(text) for key, text in connection.execute(ESSENTIAL_FACTS)}
+    facts = essential_facts(connection)
     if not 0 <= (elapsed := float(facts.get("elapsed", 0.0))) < math.inf:
         raise ValueError(f"it cannot have run for {elapsed} seconds")
     given = (facts.get(key, default) for key, default in Limits()._asdict().items())
@@ -94,7 +94,7 @@ def read_limits(connection: sqlite3.Connection) -> tuple[Limits, float]:
 
 
 def read_queue(connection: sqlite3.Connection, space: Space, candidates: int) -> Queue:
-    if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'enqueued'").fetchone():
+    if not has_table(connection, "enqueued"):
         return Queue()
     rows = connection.execute("SELECT position, x, id FROM enqueued ORDER BY position").fetchall()
     x = np.frombuffer(b"".join(row[1] for row in rows), "<f8").reshape(len(rows), len(space))

@@ -14,6 +14,7 @@ from asktell.core.arrays import row_bytes
 from asktell.core.results import Note
 from asktell.core.version import VERSION
 from asktell.store.checksum import checksum
+from asktell.store.facts import set_facts
 from asktell.store.filesystem import beside, create_like
 from asktell.store.fit_data import FitData
 from asktell.store.observations import write_observations
@@ -61,11 +62,6 @@ def fill(draft: Path, study: StudyState) -> None:
         write_steering(connection, study.steering)
         write_observations(connection, study.observations)
         connection.execute("COMMIT")
-
-
-def set_facts(connection: sqlite3.Connection, **facts: object) -> None:
-    rows = [(key, json.dumps(fact)) for key, fact in facts.items()]
-    connection.executemany("INSERT OR REPLACE INTO study VALUES (?, ?)", rows)
 
 
 def replace_checkpoint(connection: sqlite3.Connection, study: StudyState) -> None:

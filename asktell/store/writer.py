@@ -11,6 +11,7 @@ from typing import NamedTuple, NoReturn
 from asktell.store import tables
 from asktell.store.database import Database, Trouble, leave_wal_mode
 from asktell.store.errors import StoreError
+from asktell.store.facts import set_facts
 from asktell.store.filesystem import beside, create_like, holds_data, replace_durably, version
 from asktell.store.fit_data import FitData
 from asktell.store.lock import WriterLock
@@ -63,7 +64,9 @@ class Writer:
         self._attempted: set[Counts] = set()
         """The sizes of writes that were cut short, any of which the file may have."""
         self._lost: Trouble | None = None
+        """Why the file was given up, until it is written anew."""
         self._rescue: tuple[Path, object] | None = None
+        """The copy that was made then, and its `version`."""
         self._must_rewrite = True
         self._stale_log: str | None = None
         self.has_written = False
@@ -161,7 +164,7 @@ class Writer:
                     raise _Overtaken
             tables.append(connection, study.ledger, *size)
             if unsure or study.budget != written.budget:
-                tables.set_facts(connection, budget=study.budget)
+                set_facts(connection, budget=study.budget)
             if unsure or study.set_aside is not written.set_aside:
                 tables.replace_set_aside(connection, study)
             if unsure or study.fit_data is not written.fit_data:

@@ -3,7 +3,7 @@ import warnings
 import pytest
 
 import asktell
-from asktell.store import database
+from asktell.store import database, pace
 from asktell.study import resumable
 
 
@@ -29,3 +29,16 @@ def journal_mode(request, monkeypatch):
 @pytest.fixture
 def no_snapshots(monkeypatch):
     monkeypatch.setattr(resumable, "SNAPSHOT_GAP", 1e9)
+
+
+@pytest.fixture
+def fast(monkeypatch):
+    """Every study counts as fast, and no silence is long enough to end that."""
+    monkeypatch.setattr(pace.Pace, "is_slow", lambda *_, **__: False)
+    monkeypatch.setattr(database.Database, "_watch_for_silence", lambda self: None)
+
+
+@pytest.fixture(params=["slow", "fast"])
+def any_pace(request):
+    if request.param == "fast":
+        request.getfixturevalue("fast")

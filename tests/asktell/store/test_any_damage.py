@@ -6,6 +6,7 @@ import struct
 import tempfile
 import warnings
 from contextlib import closing, suppress
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -85,12 +86,15 @@ def go_on(optimizer, path):
     optimizer.save(path)
 
 
+@cache
 def cells(path):
     """One row of each table, and every row of `study`, whose rows differ in kind."""
+    found = []
     for (table,) in sql(path, "SELECT name FROM sqlite_master WHERE type = 'table'"):
         rows = [row for (row,) in sql(path, f"SELECT rowid FROM {table}")]
         for _, column, *_ in sql(path, f"PRAGMA table_info({table})"):
-            yield from ((table, column, row) for row in (rows if table == "study" else rows[-2:]))
+            found += [(table, column, row) for row in (rows if table == "study" else rows[-2:])]
+    return found
 
 
 def set_cell(path, table, column, row, value):
@@ -102,7 +106,7 @@ def set_cell(path, table, column, row, value):
 @seeded
 @given(st.data(), st.sampled_from(ODD))
 def test_any_value_in_any_cell(sound, data, value):
-    cell = data.draw(st.sampled_from(list(cells(sound))))
+    cell = data.draw(st.sampled_from(cells(sound)))
     check(sound, lambda path: set_cell(path, *cell, value))
 
 

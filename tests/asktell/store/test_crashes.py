@@ -26,11 +26,11 @@ def full_disk():
 
 def test_kill_9_loses_no_acknowledged_result_and_changes_nothing(path, journal_mode):
     for delay in np.random.default_rng(0).uniform(0, 0.1, 3):
-        with running_writer(path, journal_mode) as process:
-            first = process.stdout.readline()
+        with running_writer(path) as (process, told):
+            first = next(told)
             time.sleep(delay)
             process.kill()
-            acknowledged = int((first + process.stdout.read()).split()[-1])
+            acknowledged = max([first, *told])
         assert asktell.load(path).evaluations >= acknowledged
     budget = acknowledged + 50
     with study(path, budget=budget) as resumed, resumed.transaction():
@@ -39,8 +39,8 @@ def test_kill_9_loses_no_acknowledged_result_and_changes_nothing(path, journal_m
 
 
 def test_while_a_process_writes_others_may_read_but_not_write(path, journal_mode):
-    with running_writer(path, journal_mode) as process:
-        counts = [int(process.stdout.readline())]
+    with running_writer(path) as (process, told):
+        counts = [next(told)]
         for use in (study, study().save):
             with pytest.raises(StoreError, match=r"a\.study.* another writer"):
                 use(path)
@@ -48,13 +48,14 @@ def test_while_a_process_writes_others_may_read_but_not_write(path, journal_mode
             history = asktell.load(path).history
             np.testing.assert_array_equal(history.values, patchy(history.x))
             counts.append(len(history))
-            assert process.poll() is None
+            assert process.is_alive()
         assert counts == sorted(counts)
 
 
-def test_saving_over_a_killed_writers_file_leaves_none_of_its_log(path):
-    with running_writer(path, "wal") as process:
-        process.stdout.readline()
+@pytest.mark.parametrize("journal_mode", ["wal"], indirect=True)
+def test_saving_over_a_killed_writers_file_leaves_none_of_its_log(path, journal_mode):
+    with running_writer(path) as (_, told):
+        next(told)
     other = run(study(seed=9, budget=10))
     other.save(path)
     assert list(path.parent.iterdir()) == [path]

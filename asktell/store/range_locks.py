@@ -12,6 +12,9 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+if sys.platform == "linux":
+    import fcntl
+
 AVAILABLE = sys.platform == "linux"
 
 SQLITE_ALL = 0x4000_0000, 512
@@ -23,6 +26,7 @@ SQLITE_INDEX_IN_USE = 128, 1
 WRITER = 0x4000_0200, 1
 """The byte of a study file that its writer holds. SQLite does not use it."""
 
+_WHOLE_FILE = 0, 0
 _OPEN: set["Descriptor"] = set()
 
 
@@ -38,11 +42,7 @@ class Descriptor:
     def lock(self, span: tuple[int, int], shared: bool = False) -> bool:
         """False if another holder stands in the way."""
         if sys.platform == "linux":
-            import fcntl
-
-            request = struct.pack(
-                "hhqqi4x", fcntl.F_RDLCK if shared else fcntl.F_WRLCK, 0, *span, 0
-            )
+            request = _flock(fcntl.F_RDLCK if shared else fcntl.F_WRLCK, span)
             try:
                 fcntl.fcntl(self._number, fcntl.F_OFD_SETLK, request)
             except OSError as error:
@@ -54,10 +54,7 @@ class Descriptor:
     def is_locked(self, span: tuple[int, int]) -> bool:
         """Whether another holder would stand in a reader's way. Asking takes no lock."""
         if sys.platform == "linux":
-            import fcntl
-
-            request = struct.pack("hhqqi4x", fcntl.F_RDLCK, 0, *span, 0)
-            answer = fcntl.fcntl(self._number, fcntl.F_OFD_GETLK, request)
+            answer = fcntl.fcntl(self._number, fcntl.F_OFD_GETLK, _flock(fcntl.F_RDLCK, span))
             return bool(struct.unpack_from("h", answer)[0] != fcntl.F_UNLCK)
         return False
 
@@ -78,12 +75,14 @@ class Descriptor:
             return
         _OPEN.remove(self)
         if unlock and sys.platform == "linux":  # a child just forked may not have closed its copy
-            import fcntl
-
             with suppress(OSError):
-                request = struct.pack("hhqqi4x", fcntl.F_UNLCK, 0, 0, 0, 0)
-                fcntl.fcntl(self._number, fcntl.F_OFD_SETLK, request)
+                fcntl.fcntl(self._number, fcntl.F_OFD_SETLK, _flock(fcntl.F_UNLCK, _WHOLE_FILE))
         os.close(self._number)
+
+
+def _flock(kind: int, span: tuple[int, int]) -> bytes:
+    """C's `struct flock`: the kind of lock, whence, start, length, and a process id of 0."""
+    return struct.pack("hhqqi4x", kind, os.SEEK_SET, *span, 0)
 
 
 def _leave_to_parent() -> None:
