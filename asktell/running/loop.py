@@ -90,7 +90,9 @@ def _one_by_one(
     with display.during_calls() if display else nullcontext() as call:
         while not tasks.are_over:
             for task in tasks.start(1, size):
-                if call:
+                if display and call:
+                    # Not inside `call`, where an error of the view would count as one of `f`.
+                    display.update(None, [Running(task.id, 0.0)])
                     tasks.finish(task, call, task.id, f, task.x)
                 else:
                     tasks.finish(task, f, task.x)

@@ -72,21 +72,17 @@ class Display:
         turn, over = threading.Lock(), threading.Event()
         current: tuple[int, float] | None = None
 
-        def update() -> None:
-            if current:
-                self.update(None, [Running(current[0], time.monotonic() - current[1])])
-
         def keep_updating() -> None:
             while not over.wait(REDRAW_SECONDS):
                 with turn:
-                    update()
+                    if current:
+                        id_, began = current
+                        self.update(None, [Running(id_, time.monotonic() - began)])
 
         def call(id_: int, f: Callable[[object], object], x: object) -> object:
             nonlocal current
             try:
-                with turn:
-                    current = id_, time.monotonic()
-                    update()
+                current = id_, time.monotonic()
                 return f(x)
             finally:
                 with turn:

@@ -3,9 +3,11 @@
 All that is shown is text, never markup or a terminal's controls.
 """
 
+import io
 import sys
+from contextlib import suppress
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rich.columns import Columns
 from rich.console import Console, Group
@@ -38,11 +40,33 @@ class View(NamedTuple):
         return [f"{name}: {terminal_line(detail)}" for name, detail in self.details.items()]
 
 
+class _Stderr:
+    """Standard error as it is now: an objective may redirect it while another thread draws.
+
+    A closed pipe, a lost terminal or a full disk costs the text, and never the study.
+    """
+
+    def __init__(self) -> None:
+        self._stream = sys.stderr or io.StringIO()  # pythonw has none
+
+    def write(self, text: str) -> int:
+        with suppress(OSError):
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            self._stream.flush()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
 class Screen:
     """Plain lines on standard error."""
 
     def __init__(self) -> None:
-        self._stream = sys.stderr  # an objective may redirect it while another thread draws
+        self._stream = _Stderr()
         self._pause = FIRST_LINE_SECONDS
         self._last: object = None
 
@@ -129,7 +153,8 @@ class _Notebook(Screen):
 
 
 def open_screen() -> Screen:
-    console = Console(file=sys.stderr)
+    stream: Any = _Stderr()
+    console = Console(file=stream)
     if console.is_jupyter:
         return _Notebook()
     if console.is_terminal and not console.is_dumb_terminal:

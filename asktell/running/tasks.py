@@ -25,13 +25,17 @@ class Task(NamedTuple):
 
 
 class Tasks:
-    """Chooses what `f` evaluates next, records what it gives, and stops if it does not work."""
+    """Chooses what `f` evaluates next, records what it gives, and stops if it does not work.
+
+    To the watchdog, which tells workers apart by name, all evaluations are of the worker None.
+    """
 
     def __init__(self, optimizer: Optimizer) -> None:
         self._optimizer = optimizer
         self._watchdog = Watchdog(optimizer)
         self._watchdog.review([None])
-        self._share = max(self._watchdog.first_limit, MOST_ERRORS)
+        self._most_nones = max(self._watchdog.first_limit, MOST_ERRORS)
+        """The limit in place of `MOST_ERRORS`, for failures that come with no error."""
         self._watchdog.first_limit = MOST_ERRORS
         self._asked: deque[Task] = deque()
         self._raised: Exception | None = None
@@ -75,7 +79,8 @@ class Tasks:
         error = outcome.error or why_failed(outcome.value, outcome.constraints, outcome.residuals)
         if error is None and watchdog.is_calm and not task.is_probe:
             self._tell(task.id, outcome)
-            return watchdog.finished(task.id, None, None)
+            watchdog.finished(task.id, None, None)
+            return
         with self._optimizer.transaction():
             if not task.is_probe:
                 self._tell(task.id, outcome)
@@ -88,8 +93,7 @@ class Tasks:
         elif outcome.error is not None:
             self._raised = raised or RuntimeError(outcome.error)
         else:  # a bare None or NaN is how a working function marks a bad region
-            self._raised, watchdog.first_limit = None, self._share
-        return None
+            self._raised, watchdog.first_limit = None, self._most_nones
 
     def conclude(self) -> None:
         """Say why the study is unfinished, if it is."""
@@ -105,8 +109,9 @@ class Tasks:
         elif watchdog.is_down:
             optimizer.halt(DOWN)
         else:
-            return watchdog.close()
-        return warnings.warn(f"optimize stopped early: {watchdog.verdict}", stacklevel=3)
+            watchdog.close()
+            return
+        warnings.warn(f"optimize stopped early: {watchdog.verdict}", stacklevel=3)
 
     def _tell(self, id_: int, outcome: Outcome) -> None:
         value, error, info = outcome.value, outcome.error, outcome.info

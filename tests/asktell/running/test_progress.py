@@ -1,5 +1,7 @@
 """Progress in a log, on a terminal and in a notebook."""
 
+import errno
+import io
 import itertools
 import re
 import time
@@ -141,3 +143,35 @@ def test_ctrl_c_leaves_the_optima_so_far(capsys):
     with pytest.raises(KeyboardInterrupt):
         asktell.optimize(f, BOX, budget=50, seed=1, progress=True)
     assert re.search(r"evaluations 20/50(?s:.*)converged +x0 +x1 +id\n", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+@pytest.mark.parametrize("threads", [0, 1])
+def test_a_log_that_cannot_be_written_costs_no_evaluation(monkeypatch, threads, terminal):
+    class Gone(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.EIO if terminal else errno.EPIPE, "nobody is reading")
+
+        def isatty(self):
+            return terminal
+
+    monkeypatch.delenv("FORCE_COLOR", raising=False)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("sys.stderr", Gone())
+    with ThreadPoolExecutor(threads) if threads else nullcontext() as executor:
+        study = asktell.optimize(
+            himmelblau, BOX, budget=30, seed=1, progress=True, executor=executor
+        )
+    assert (study.evaluations, study.failures) == (30, 0)
+
+
+def test_a_fault_of_the_view_is_not_blamed_on_the_function(monkeypatch, tmp_path):
+    def update(self, workers, running):
+        if running[0].id == 3:
+            raise ZeroDivisionError
+
+    monkeypatch.setattr(progress.Display, "update", update)
+    with pytest.raises(ZeroDivisionError):
+        optimize(progress=True, store=tmp_path / "a.study")
+    study = asktell.load(tmp_path / "a.study")
+    assert (study.evaluations, study.failures) == (3, 0)
