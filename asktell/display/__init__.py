@@ -6,14 +6,13 @@ The names here are all that the bridge may use of it. They are not public.
 from asktell.display.budgets import outlook
 from asktell.display.concerns import doubts, edited_text
 from asktell.display.failures import kind_of, last_error, message_of
-from asktell.display.feasibility import why_no_optima
+from asktell.display.feasibility import no_optima, why_no_optima
 from asktell.display.optima import MOST_ROWS, best_ranges, optima_rows
 from asktell.display.printing import (
     counted,
     design_text,
     html_table,
     in_blocks,
-    no_optima,
     paragraph,
     shortened,
     summary,

@@ -5,18 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from asktell.core.results import History
-from asktell.display.printing import counted
+from asktell.display.printing import counted, listed
 from asktell.display.timing import Usual, clock_text
 from asktell.store.observations import Change, Observations, Running
 
 FEWEST_EQUAL = 8
 """So many successes with one value are more likely a misread output than a plateau."""
-MOST_NAMES = 5
-
-
-def listed(names: Sequence[str]) -> str:
-    rest = len(names) - MOST_NAMES
-    return ", ".join(names[:MOST_NAMES]) + (f" and {rest} more" if rest > 0 else "")
 
 
 def on_worker(worker: str | None) -> str:

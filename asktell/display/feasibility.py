@@ -3,8 +3,14 @@
 import numpy as np
 
 from asktell.core.results import History
+from asktell.display.printing import listed
+from asktell.display.readable import Readable
 
 NONE_FEASIBLE = "no design is feasible"
+
+
+def no_optima(study: Readable) -> str:
+    return f"No optima: {why_no_optima(study.history)}."
 
 
 def why_no_optima(history: History) -> str:
@@ -19,5 +25,5 @@ def why_no_optima(history: History) -> str:
         return f"{NONE_FEASIBLE}. The added id {history.ids[rows[closest]]} breaks a condition"
     return (
         f"{NONE_FEASIBLE}. The closest is id {history.ids[rows[closest]]}, "
-        f"which breaks constraint {', '.join(broken[:5])}{', ...' * (len(broken) > 5)}"
+        f"which breaks constraint {listed(broken)}"
     )

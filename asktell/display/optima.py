@@ -9,14 +9,16 @@ from asktell.core.results import Optimum
 from asktell.core.space import Space
 from asktell.core.terminal import terminal_line
 from asktell.display import printing
-from asktell.display.printing import Row, html_table, paragraph, text_table
+from asktell.display.feasibility import no_optima
+from asktell.display.printing import Row, html_table, listed, paragraph, text_table
 from asktell.display.ranges import ranged_count, ranges_key, ranges_rows, ranges_title
 from asktell.display.readable import Readable
 
 MOST_ROWS = 30
 """How many optima are printed before the rest are only counted."""
 MOST_OUTPUTS = 6
-LONGEST_OUTPUT, LONGEST_LIST = 24, 60
+LONGEST_OUTPUT, LONGEST_NAMES = 24, 60
+"""Characters of a cell."""
 
 
 def best_ranges(
@@ -40,11 +42,13 @@ def optima_rows(
         "uncertainty": [printing.uncertainty_text(each) for each in optima],
         "converged": ["yes" if each.converged else "no" for each in optima],
     }
+    active = [terminal_line(listed(each.active, LONGEST_NAMES)) for each in optima]
+    free = [terminal_line(listed(each.not_fixed, LONGEST_NAMES)) for each in ranges]
     after = [
         ("id", ["" if each.id is None else str(each.id) for each in optima]),
         *((_short(key), [_output(o.info.get(key)) for o in optima]) for key in _outputs(optima)),
-        ("active", [_listed(each.active) for each in optima]),
-        ("not fixed", [_listed(each.not_fixed) for each in ranges] + [""] * len(optima)),
+        ("active", active),
+        ("not fixed", free + [""] * len(optima)),
     ]
     lead = [(name, *cells) for name, cells in before.items() if any(cells)]
     cells = [printing.parameter_cells(space, each.params) for each in optima]
@@ -69,10 +73,6 @@ def _short(text: object) -> str:
     return printing.shortened(terminal_line(text), LONGEST_OUTPUT)
 
 
-def _listed(names: Sequence[str]) -> str:
-    return printing.shortened(terminal_line(", ".join(names)), LONGEST_LIST)
-
-
 def _text(space: Space, optima: Sequence[Optimum], ranges: Sequence[Ranges]) -> str:
     lines = [text_table(*optima_rows(space, optima[:MOST_ROWS], ranges))]
     if len(optima) > MOST_ROWS:
@@ -94,13 +94,13 @@ def _html(space: Space, optima: Sequence[Optimum], ranges: Sequence[Ranges]) -> 
 
 
 def study_text(study: Readable) -> str:
-    optima = repr(study.optima()) if study.best else printing.no_optima(study)
+    optima = repr(study.optima()) if study.best else no_optima(study)
     return f"{printing.summary(study)}\n{optima}"
 
 
 def study_html(study: Readable) -> str:
     if not study.best:
-        return paragraph(f"{printing.summary(study)} {printing.no_optima(study)}")
+        return paragraph(f"{printing.summary(study)} {no_optima(study)}")
     optima = study.optima()
     tables = _html(study.space, optima, best_ranges(study, optima, None))
     return paragraph(printing.summary(study)) + tables

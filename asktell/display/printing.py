@@ -3,18 +3,20 @@
 import math
 from collections.abc import Callable, Sequence
 from html import escape
+from itertools import accumulate
 
 from asktell.core.arrays import Floats
 from asktell.core.parameters import Choice, Parameter
 from asktell.core.results import Optimum
 from asktell.core.space import Params, Space
-from asktell.display.feasibility import why_no_optima
 from asktell.display.readable import Readable
 
 Row = Sequence[str]
 
 WIDTH = 120
 """Of a table in plain text."""
+LONGEST_LIST = 120
+"""Characters of a list within a sentence."""
 
 
 def parameter_cells(space: Space, params: Params) -> list[str]:
@@ -36,13 +38,20 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2]} […] {text[-most // 2 :]}"
 
 
+def listed(names: Sequence[str], most: int = LONGEST_LIST) -> str:
+    """As many whole names as fit `most` characters, and how many more there are."""
+    ends = accumulate(len(name) + len(", ") for name in names)
+    shown = max(1, sum(end - len(", ") <= most for end in ends))
+    rest = f" and {len(names) - shown:,} more" if len(names) > shown else ""
+    return shortened(", ".join(names[:shown]), most) + rest
+
+
 def _cell(kind: Parameter, value: float | str) -> str:
     if isinstance(value, int | str):
         return str(value)
-    if (isinstance(kind, Choice) or getattr(kind, "step", None)) and float(
-        f"{value:.14g}"
-    ) == value:
-        return f"{value:.14g}"  # as the user wrote it
+    is_discrete = isinstance(kind, Choice) or getattr(kind, "step", None)
+    if is_discrete and float(as_written := f"{value:.14g}") == value:
+        return as_written
     low, high = kind.low, kind.high
     ratio = max(abs(low), abs(high)) / (high - low) if low < high else 10
     return f"{value:.{min(17, 6 + int(math.log10(max(ratio, 1))))}g}"
@@ -115,7 +124,3 @@ def summary(study: Readable) -> str:
         f"{counted(len(study.space), 'parameter')}: {', '.join(facts)}; "
         f"{study.stop_reason or 'not finished'}."
     )
-
-
-def no_optima(study: Readable) -> str:
-    return f"No optima: {why_no_optima(study.history)}."

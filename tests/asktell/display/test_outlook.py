@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import asktell
@@ -28,6 +29,22 @@ def test_it_says_what_is_known(chance, interest, converged, expected):
     study = SimpleNamespace(
         chance_of_more=chance, options=options, evaluations=1200, best=best, optima=lambda: [best]
     )
+    assert expected in outlook(study)
+
+
+@pytest.mark.parametrize(
+    ("rates", "expected"), [([1], "does not fix k, A, and"), ([1, 2], "about")]
+)
+def test_points_of_one_level_valley_promise_no_more_optima(monkeypatch, rates, expected):
+    def f(x):
+        return (x[0] * x[1] - 2) ** 2 + min((x[2] - rate) ** 2 for rate in rates)
+
+    space = {"k": (0.5, 4), "A": (0.5, 4), "rate": (0, 3)}
+    study = asktell.optimize(f, space, budget=150, seed=1)
+    study.add(ends := [[2, 1, rates[0]], [1, 2, rates[-1]]], [0, 0])
+    entries = [asktell.Optimum(x, study.space.params(x), 0, True) for x in np.array(ends, float)]
+    monkeypatch.setattr(study, "optima", lambda: entries)
+    monkeypatch.setattr(asktell.Atlas, "chance_of_more", 0.6)
     assert expected in outlook(study)
 
 

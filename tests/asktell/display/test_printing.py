@@ -1,6 +1,7 @@
 import copy
 
 import asktell
+from asktell.display.printing import listed
 
 
 def study(xs, space=None):
@@ -59,3 +60,10 @@ def test_a_study_prints_where_it_stands():
 
 def test_a_narrow_range_far_from_zero_keeps_its_digits():
     assert "1000000000.25" in str(study([[1e9 + 0.25]], [(1e9, 1e9 + 1)]).optima())
+
+
+def test_a_list_has_whole_names_and_counts_the_rest():
+    assert listed([]) == ""
+    assert listed(["mesh", "deck"], 10) == "mesh, deck"
+    assert listed(["mesh", "deck", "a"], 9) == "mesh and 2 more"
+    assert listed(["abcdefghij", "k"], 4) == "ab […] ij and 1 more"
