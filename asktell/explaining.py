@@ -16,6 +16,7 @@ from asktell.study import inputs, surroundings
 from asktell.study.images import Image, images_onto
 
 MOST_KEPT = 24
+"""How many level sets are kept for the same results."""
 CUT, MOST_CUTS = 100, 8
 """A default tolerance that would join basins is divided by this, at most so often."""
 NOISE_MARGIN = 4.0
@@ -35,7 +36,7 @@ class _Kept:
 
 
 class Explaining(Stored):
-    """A study that models the ground around its optima, from history alone."""
+    """A study that models the objective around its optima, from history alone."""
 
     _kept: _Kept | None = None
 
@@ -84,7 +85,7 @@ class Explaining(Stored):
         ledger = self._ledger
         if within is not None:
             if (given := inputs.distance("within", within)) > LARGEST:
-                raise ValueError(f"within must be at most {LARGEST:g}, got {within!r}")
+                raise ValueError(f"within must be at most {LARGEST:g}, got {within!r:.80}")
             return given or FINEST * surroundings.usual_tolerance(ledger), False
         has_sigma = self.fit_data is not None and self.fit_data.has_sigma
         is_fit = self.loss == "squares" and (has_sigma or not self.noisy)

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from asktell.basins.thinning import Candidates
 from asktell.core.conditions import Require
 from asktell.core.losses import Loss
+from asktell.core.numbers import flag
 from asktell.core.results import Batch, History, Note, Optimum
 from asktell.core.space import Space, SpaceLike
 from asktell.display import printing
@@ -29,17 +29,13 @@ from asktell.store.refit import against
 from asktell.study import inputs
 from asktell.study.designs import given_designs
 from asktell.study.earlier import from_study
-from asktell.study.ledger import Key, point_keys
 from asktell.study.limits import Clock, given_limits
-from asktell.study.listing import Estimates, as_told, with_active
+from asktell.study.listing import Listing, as_told
 from asktell.study.residuals import loss_named
 
 Values = ArrayLike | Sequence[float | None] | EllipsisType | None
 Designs = ArrayLike | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 Rows = ArrayLike | Sequence[ArrayLike | None] | None
-
-MOST_UNSEEN = 2000
-"""How many results `optima` sifts, best first, of those that the algorithm has yet to see."""
 
 
 class Optimizer(Retrying, Explaining):
@@ -83,8 +79,8 @@ class Optimizer(Retrying, Explaining):
     ) -> None:
         self.space = Space(space, require)
         self.options = self.check_options(options)
-        self.maximize = inputs.flag("maximize", maximize)
-        self.noisy = inputs.flag("noisy", noisy)
+        self.maximize = flag("maximize", maximize)
+        self.noisy = flag("noisy", noisy)
         self.loss = loss_named(loss, self.maximize)
         self.seed = secrets.randbits(32) if seed is None else inputs.whole_number("seed", seed, 0)
         self.study_id = secrets.token_hex(8)
@@ -93,7 +89,7 @@ class Optimizer(Retrying, Explaining):
         designs = None if starts is None else given_designs(self.space, starts)
         self._dimension, self._cell = self.space.dimension, self.space.cell
         self._reissue = {}
-        self._estimates = Estimates()
+        self._listing = Listing()
         self._begin_study()
         if store is not None:
             self._attach(Path(store), any_seed=seed is None)
@@ -172,7 +168,7 @@ class Optimizer(Retrying, Explaining):
 
     def add(
         self,
-        x: ArrayLike | dict[str, float] | Sequence[dict[str, float]],
+        x: Designs,
         values: Values = ...,
         constraints: Rows = None,
         *,
@@ -228,30 +224,10 @@ class Optimizer(Retrying, Explaining):
                 rule = "constraint" if ledger.constraints.shape[1] else "condition"
                 warnings.warn(f"{NONE_FEASIBLE}: every result breaks a {rule}", stacklevel=2)
             return []
-        return self._guarded(lambda: self._list_optima(reach))
-
-    def _list_optima(self, reach: float) -> list[Optimum]:
-        ledger = self._ledger
-        assert ledger.best is not None
-        unseen = self._scheduler.unseen()
-        unseen = unseen[np.argsort(ledger.costs[unseen], kind="stable")[:MOST_UNSEEN]]
-        unseen = np.union1d(unseen, [ledger.best, *self._scheduler.schedule.shortlist])
-        unseen = unseen[np.argsort(unseen != ledger.best, kind="stable")]  # first among equals
-        found = self._basins(Candidates.of(ledger.points[unseen], ledger.costs[unseen])).ranked()
-        entries: dict[Key, tuple[int, bool]] = {}
-        keys = point_keys(self.space.decode(found.points))
-        for key, point, cost, converged in zip(keys, *found, strict=True):
-            if key not in entries:
-                entries[key] = ledger.find(key, point, cost), bool(converged)
-        if self.noisy:
-            optima = self._estimates.entries(ledger, dict(entries.values()))
-            best = optima[0].value
-        else:
-            optima = [as_told(ledger, *entry) for entry in entries.values()]
-            optima.sort(key=lambda each: -each.value if self.maximize else each.value)
-            best = float(ledger.values[ledger.best])
-        optima = [each for each in optima if abs(each.value - best) <= reach]
-        return Optima(with_active(ledger, optima), self.space, self)
+        found = self._guarded(
+            lambda: self._listing.optima(self, self._scheduler, self._ledger, reach)
+        )
+        return Optima(found, self.space, self)
 
     @property
     def best(self) -> Optimum | None:
@@ -263,7 +239,8 @@ class Optimizer(Retrying, Explaining):
             return None
         if not self.noisy:
             return as_told(self._ledger, self._ledger.best, False)
-        return self._estimates.best(self._ledger) or replace(self.optima()[0], converged=False)
+        kept = self._listing.estimates.best(self._ledger)
+        return kept or replace(self.optima()[0], converged=False)
 
     @property
     def evaluations(self) -> int:
@@ -318,7 +295,7 @@ class Optimizer(Retrying, Explaining):
     def __getstate__(self) -> dict[str, Any]:
         """A deep copy is a study in memory, without the store."""
         self._repair_state()
-        apart = {"_writer": None, "_clock": Clock(self.elapsed)}
+        apart = {"_writer": None, "_clock": Clock(self.elapsed), "_listing": Listing()}
         return {**vars(self), "_scheduler": self._scheduler.schedule, **apart}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

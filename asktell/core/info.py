@@ -7,7 +7,7 @@ from typing import Any
 
 from asktell.core.numbers import builtin
 
-MOST_LEVELS = 100
+MOST_DEPTH = 100
 """Deeper nesting is cut off, well short of what would stop Python's JSON module."""
 MOST_BITS = 10_000
 """Python refuses to write an integer of much more than this in decimal."""
@@ -39,7 +39,7 @@ def as_text(item: object) -> str:
 def _plain(item: Any, parents: tuple[int, ...]) -> Any:
     if item is None or type(item) in (str, float, bool):
         return item
-    if id(item) in parents or len(parents) > MOST_LEVELS:
+    if id(item) in parents or len(parents) > MOST_DEPTH:
         return "..."
     try:
         return _convert(item, (*parents, id(item)))

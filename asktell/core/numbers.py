@@ -1,14 +1,34 @@
-"""What counts as a number in a user's results and points.
+"""What counts as a number in a user's arguments, results and points.
 
 A worker around a command uses this, so it loads NumPy only for a value that is an array already.
 """
 
 import math
+import numbers
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-MOST_LEVELS = 32
+MOST_DEPTH = 32
 """More nesting than any array has: a list that holds itself."""
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def number_or_nan(value: Any) -> float:
+    """`value` as a float: infinite if it is too large for one, and NaN if it is no number."""
+    try:
+        return float(value) if is_number(value) else math.nan
+    except OverflowError:
+        return -math.inf if value < 0 else math.inf
+
+
+def flag(name: str, value: object) -> bool:
+    """The argument `name`, which must be a boolean: Python's or NumPy's."""
+    if not isinstance(plain := builtin(value), bool):
+        raise ValueError(f"{name} must be True or False, got {value!r:.80}")
+    return plain
 
 
 def whole(value: object) -> object:
@@ -65,8 +85,8 @@ def _convert(name: str, item: Any, level: int, dimensions: int, kinds: set[type]
         if isinstance(item, str | bytes) or not isinstance(item, Iterable):
             raise ValueError(f"{name} must be numbers, got {item!r:.80}")
         item = list(item)
-    if level > MOST_LEVELS:
-        raise ValueError(f"{name} must be numbers, got lists nested over {MOST_LEVELS} deep")
+    if level > MOST_DEPTH:
+        raise ValueError(f"{name} must be numbers, got lists nested over {MOST_DEPTH} deep")
     if set(map(type, item)) == {float}:
         kinds.add(float)
     else:

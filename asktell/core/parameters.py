@@ -12,7 +12,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from asktell.core.levels import Levels, Listed, Steps
+from asktell.core.numbers import flag, is_number
 
+MAX_PARAMETERS = 1000
+"""Each is a column of the study file, and SQLite allows 2000."""
 MAX_INTEGER = 2**51
 """Beyond this a float cannot hold the half steps between integers."""
 MAX_CHOICES = 10_000
@@ -111,17 +114,39 @@ def levels_of(parameter: Parameter) -> Levels | None:
     return None
 
 
+def checked_parameters(spec: Any) -> dict[str, Parameter]:
+    """A space as the user gave it, by name. Those of a list are named x0, x1 and so on."""
+    if isinstance(spec, str | bytes | set) or not isinstance(spec, Iterable):
+        raise ValueError(
+            f"space must be a list of (low, high) or a dict of them by name, got {spec!r}"
+        )
+    named: dict[Any, Any] = (
+        dict(spec) if isinstance(spec, Mapping) else {f"x{i}": b for i, b in enumerate(spec)}
+    )
+    if not 1 <= len(named) <= MAX_PARAMETERS:
+        raise ValueError(f"space needs 1 to {MAX_PARAMETERS} parameters, got {len(named)}")
+    parameters = {}
+    for name, bounds in named.items():
+        if not isinstance(name, str) or not name or not name.isprintable():
+            raise ValueError(f"a parameter's name must be printable text, got {name!r}")
+        try:
+            parameters[name] = checked(bounds)
+        except (ValueError, OverflowError) as error:
+            raise ValueError(f'parameter "{name}": {error}') from None
+    return parameters
+
+
 def checked(given: Any) -> Parameter:
     """`given` in Python's own numbers and strings, or a ValueError that says what is wrong."""
     if isinstance(given, Choice):
-        return Choice(_checked_values(given.values), _flag("ordered", given.ordered))
+        return Choice(_checked_values(given.values), flag("ordered", given.ordered))
     if not isinstance(given, Real | Integer):
         if not isinstance(given, list | tuple | np.ndarray) or np.shape(given) != (2,):
             raise ValueError(f"expected (low, high), Real, Integer or Choice, got {given!r:.200}")
         given = Real(given[0], given[1])
-    low, high, log = given.low, given.high, _flag("log", given.log)
+    low, high, log = given.low, given.high, flag("log", given.log)
     for bound in (low, high):
-        if not _is_number(bound):
+        if not is_number(bound):
             advice = "; for a list of values, use Choice" if isinstance(bound, str) else ""
             raise ValueError(f"bounds must be numbers, got {bound!r}{advice}")
     if not math.isfinite(float(high) - float(low)):
@@ -144,7 +169,7 @@ def checked(given: Any) -> Parameter:
 
 def _stepped(real: Real, step: Any) -> Real:
     """With its last value as `high`."""
-    if not _is_number(step) or not 0 < float(step) < math.inf:
+    if not is_number(step) or not 0 < float(step) < math.inf:
         raise ValueError(f"step must be a finite number above 0, got {step!r:.80}")
     if real.log:
         raise ValueError("a step cannot have a log scale; list the values as ordered choices")
@@ -186,7 +211,7 @@ def _checked_value(value: Any) -> float | str:
         return str.__str__(value)  # also of an enum's member
     if isinstance(value, bool | np.bool_):
         raise ValueError(f"a choice cannot be a boolean, got {value}; use 0 and 1, or strings")
-    if not _is_number(value):
+    if not is_number(value):
         raise ValueError(f"a choice must be a number or a string, got {value!r:.80}")
     if isinstance(value, numbers.Integral):
         if abs(int(value)) > MAX_INTEGER:
@@ -195,13 +220,3 @@ def _checked_value(value: Any) -> float | str:
     if not math.isfinite(value):
         raise ValueError(f"a choice must be finite, got {value}")
     return float(value) + 0.0
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
-
-
-def _flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} must be True or False, got {value!r:.80}")
-    return bool(value)

@@ -1,4 +1,4 @@
-"""What history says of the ground around an optimum, as a user gets it."""
+"""What history says of the objective around an optimum, as a user gets it."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple

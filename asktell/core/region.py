@@ -1,7 +1,8 @@
 """The part of the unit cube that a space's conditions allow."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable, Hashable
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -27,6 +28,8 @@ CLUMPED = 10
 """Walks miss much of a region if Newton steps end this many times as far from their starts."""
 MOST_AT_ONCE = 2_000_000
 """Numbers in one batch of draws."""
+MOST_SHARED = 4
+"""How many of the latest regions are kept, for spaces that are made again."""
 
 
 class Cube(Protocol):
@@ -248,3 +251,19 @@ class Region:
             middle = (inside + outside) / 2
             inside, outside = (middle, outside) if self.allows(middle[None]) else (inside, middle)
         return inside
+
+
+def shared_region(key: Hashable, make: Callable[[], Region]) -> Region:
+    """The region of the space that `key` describes, from `make` unless it was made lately.
+
+    Looking for allowed points can take seconds, and opening a study makes its space several times.
+    """
+    slot = _slot(key)
+    if not slot:
+        slot.append(make())
+    return slot[0]
+
+
+@lru_cache(maxsize=MOST_SHARED)
+def _slot(key: Hashable) -> list[Region]:
+    return []

@@ -8,12 +8,10 @@ import numpy as np
 
 from asktell.core.arrays import Floats, Indices, Mask, Points
 from asktell.core.conditions import Conditions, Require, condition_texts
-from asktell.core.parameters import Choice, Integer, Parameter, Real, checked, levels_of
-from asktell.core.region import Region
+from asktell.core.parameters import Choice, Integer, Parameter, Real, checked_parameters, levels_of
+from asktell.core.region import Region, shared_region
 from asktell.core.rounding import Grid, Precision
 
-MAX_PARAMETERS = 1000
-"""Each is a column of the study file, and SQLite allows 2000."""
 FINEST_CELL = 1e-8
 """In the unit cube. Rounding that is finer all along an axis leaves it real to a search."""
 
@@ -43,7 +41,9 @@ class Space:
         pinned: Mapping[int, float] | None = None,
         rounding: Mapping[str, Precision] | None = None,
     ) -> None:
-        self.parameters: dict[str, Parameter] = _read(spec)
+        self.parameters: dict[str, Parameter] = (
+            dict(spec.parameters) if isinstance(spec, Space) else checked_parameters(spec)
+        )
         self.names = tuple(self.parameters)
         kinds = list(self.parameters.values())
         self.low: Floats = np.array([p.low for p in kinds], float)
@@ -59,6 +59,7 @@ class Space:
         self.require: tuple[str, ...] = condition_texts([*inherited, *condition_texts(require)])
         conditions = Conditions(self.require, self.parameters, pinned) if self.require else None
         self._solver = conditions if conditions and conditions.dependent else None
+        """The conditions, if they work any parameter out from the others."""
         dependent = self._solver.dependent if self._solver else []
         self.rounding = None if rounding is None else dict(rounding)
         """None if it has never had any."""
@@ -70,7 +71,9 @@ class Space:
         self.region: Region | None = None
         if conditions:
             axes = np.flatnonzero(np.isin(self._free, list(conditions.columns())))
-            self.region = Region(self, conditions, axes)
+            given = self.parameters, pinned or {}, rounding or {}
+            key = self.require, *(tuple(each.items()) for each in given)
+            self.region = shared_region(key, lambda: Region(self, conditions, axes))
 
     def _lay_grids(self, rounding: Mapping[str, Precision]) -> dict[int, Grid]:
         """A rounded parameter that an equality fixes lends its decimals to the others in it."""
@@ -118,7 +121,7 @@ class Space:
         A choice's are in its indices.
         """
         self._rounded = {a: self._grids[c] for a, c in enumerate(columns) if c in self._grids}
-        """By axis, as are those of them that are coarse enough to have cells."""
+        """By axis, as is `_coarse`: those of them that are coarse enough to have cells."""
         self._coarse = {a: g for a, g in self._rounded.items() if self._widest(a) > FINEST_CELL}
         self._snapped = np.union1d(self._discrete, np.array(list(self._coarse), np.intp))
         self.cell: Floats = self._cells(self._high)
@@ -195,6 +198,12 @@ class Space:
             points = self.region.repair(self.encode(x[broken]), self.region.inside)
             rounded[broken] = self.decode(points)
         return rounded
+
+    def ends(self, column: int) -> tuple[float, float]:
+        """The least and the most that a column of `x` can hold, which rounding may move inwards."""
+        if grid := self._grids.get(column):
+            return grid.low, grid.high
+        return self.low.item(column), self.high.item(column)
 
     def is_rounded(self, x: Floats) -> Mask:
         """Which rows of `x` (k, D) a simulator's formats write exactly."""
@@ -305,26 +314,3 @@ class Space:
         for name, choice in self.choices.items():
             params[name] = choice.by_number[params[name]]
         return params
-
-
-def _read(spec: SpaceLike) -> dict[str, Parameter]:
-    if isinstance(spec, Space):
-        return dict(spec.parameters)
-    if isinstance(spec, str | bytes | set) or not isinstance(spec, Iterable):
-        raise ValueError(
-            f"space must be a list of (low, high) or a dict of them by name, got {spec!r}"
-        )
-    named: dict[Any, Any] = (
-        dict(spec) if isinstance(spec, Mapping) else {f"x{i}": b for i, b in enumerate(spec)}
-    )
-    if not 1 <= len(named) <= MAX_PARAMETERS:
-        raise ValueError(f"space needs 1 to {MAX_PARAMETERS} parameters, got {len(named)}")
-    parameters = {}
-    for name, bounds in named.items():
-        if not isinstance(name, str) or not name or not name.isprintable():
-            raise ValueError(f"a parameter's name must be printable text, got {name!r}")
-        try:
-            parameters[name] = checked(bounds)
-        except (ValueError, OverflowError) as error:
-            raise ValueError(f'parameter "{name}": {error}') from None
-    return parameters

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from asktell.core.arrays import Floats
+from asktell.core.numbers import flag
 from asktell.core.outcome import Outcome
 from asktell.core.space import SpaceLike
 from asktell.optimizer import Optimizer
@@ -16,7 +17,6 @@ from asktell.registry import create
 from asktell.running.executors import RECOUNT_SECONDS, Pool
 from asktell.running.tasks import Task, Tasks
 from asktell.store.observations import SHORTEST_BEAT, Running
-from asktell.study import inputs
 
 if TYPE_CHECKING:
     from asktell.running.progress import Display
@@ -58,7 +58,7 @@ def optimize(
         raise ValueError("constraints is no argument: have f return (value, constraints)")
     if workers is not None and executor is None:
         raise ValueError("workers needs an executor, such as ProcessPoolExecutor(workers)")
-    progress = inputs.flag("progress", progress)
+    progress = flag("progress", progress)
     pool = None if executor is None else Pool(executor, workers)
     with create(algorithm, space, budget=budget, **arguments) as optimizer, ExitStack() as stack:
         display = _display(optimizer, stack) if progress else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from asktell.core.arrays import Floats, Indices, Mask, Points
 from asktell.core.costs import shows_slack
-from asktell.core.parameters import Choice, Integer
+from asktell.core.parameters import Choice, Real
 from asktell.core.space import Space
 from asktell.study.ledger import Ledger
 
@@ -32,19 +32,15 @@ def active(ledger: Ledger, ids: Indices) -> list[tuple[str, ...]]:
 
 
 def _bounds(space: Space, x: Floats) -> Iterator[tuple[str, Mask]]:
-    for values, (name, kind) in zip(x.T, space.parameters.items(), strict=True):
+    for column, (name, kind) in enumerate(space.parameters.items()):
         if kind.low == kind.high or (isinstance(kind, Choice) and not kind.ordered):
             continue
+        values, (low, high) = x[:, column], space.ends(column)
         slack: Floats | float = 0.0
-        if not isinstance(kind, Choice | Integer):
+        if isinstance(kind, Real) and kind.step is None:
             slack = ON_BOUND * (values if kind.log else kind.high - kind.low)
-        yield f"{name} at low", values - kind.low <= slack
-        # The last step may fall short of the bound.
-        yield f"{name} at high", kind.high - values <= slack + 0.999 * _step(kind)
-
-
-def _step(kind: object) -> float:
-    return getattr(kind, "step", None) or 0.0
+        yield f"{name} at low", values - low <= slack
+        yield f"{name} at high", high - values <= slack
 
 
 def _conditions(space: Space, points: Points) -> Iterator[tuple[str, Mask]]:

@@ -16,7 +16,7 @@ from asktell.core.spelling import suggest
 from asktell.study.view import Evaluations, StudyView
 
 _ARGUMENTS = (
-    *("budget", "seed", "maximize", "store", "noisy"),
+    *("budget", "seed", "maximize", "store", "noisy", "loss"),
     *("require", "starts", "time_limit", "target", "target_count"),
 )
 """The driver's own keywords, which arrive among the options when they are misspelt."""

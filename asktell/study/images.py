@@ -33,7 +33,7 @@ class Image(NamedTuple):
 
 
 def images_onto(ledger: Ledger, id_: int, optima: Sequence[Optimum]) -> list[Image]:
-    """There are none with constraints or equalities, which need not share a symmetry."""
+    """There are none with constraints or conditions, which need not share a symmetry."""
     space = ledger.space
     if ledger.constraints.shape[1] or space.region:
         return []

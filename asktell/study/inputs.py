@@ -9,7 +9,7 @@ import numpy as np
 
 from asktell.core.arrays import Floats, Indices
 from asktell.core.losses import Loss
-from asktell.core.numbers import whole
+from asktell.core.numbers import number_or_nan, whole
 from asktell.core.outcome import succeeded
 from asktell.core.results import Note
 from asktell.study.ledger import Ledger, point_keys
@@ -47,15 +47,9 @@ def budget(value: object, issued: int = 0) -> int | None:
 
 
 def distance(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
-        raise ValueError(f"{name} must be a number of at least 0, got {value!r}")
-    return float(value)
-
-
-def flag(name: str, value: object) -> bool:
-    if not isinstance(value, bool | np.bool_):
-        raise ValueError(f"{name} must be True or False, got {value!r}")
-    return bool(value)
+    if not (number := number_or_nan(value)) >= 0:
+        raise ValueError(f"{name} must be a number of at least 0, got {value!r:.80}")
+    return number
 
 
 def known_ids(ledger: Ledger, ids: Any) -> Indices:

@@ -55,7 +55,7 @@ class Ledger:
         self.refunded: Mask = np.zeros(0, bool)
         """Failures that count for nothing: not for the budget, nor as what their points give."""
         self.repeats: dict[int, int] = {}
-        """By id, the refunded failure whose point a candidate has. As `enqueued` in a replay."""
+        """By id, the refunded failure that a candidate repeats. In a replay, some are to come."""
         self.notes: dict[int, Note] = {}
         self.residuals: dict[int, Floats] = {}
         self.known: dict[Key, int] = {}
@@ -66,9 +66,11 @@ class Ledger:
         """The keys of added points that break a condition of the space."""
         self._by_point: dict[Key, int] = {}
         self._indexed = space, 0
+        """The space for which `_by_point` was made, and how many rows it covers."""
         self._settled_below = 0
         self._to_refund: set[int] = set()
         self._counted = (0, 0), self.order
+        """The last `counted_order`, after the numbers of results and refunds that it is for."""
 
     def enter(
         self, x: Floats, points: Points, added: bool = False, keys: list[Key] | None = None

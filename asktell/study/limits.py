@@ -1,10 +1,10 @@
 """What ends a study before its budget does, and the clock that a time limit goes by."""
 
 import math
-import numbers
 import time
 from typing import NamedTuple
 
+from asktell.core.numbers import number_or_nan
 from asktell.study.inputs import whole_number
 
 
@@ -21,12 +21,12 @@ class Limits(NamedTuple):
 
 
 def checked_limits(time_limit: object, target: object, target_count: object) -> Limits:
-    seconds = None if time_limit is None else _number(time_limit)
+    seconds = None if time_limit is None else number_or_nan(time_limit)
     if seconds is not None and not seconds >= 0:
         raise ValueError(
             f"time_limit must be a number of seconds, at least 0, got {time_limit!r:.80}"
         )
-    value = None if target is None else _number(target)
+    value = None if target is None else number_or_nan(target)
     if value is not None and math.isnan(value):
         raise ValueError(f"target must be a number, got {target!r:.80}")
     return Limits(seconds, value, whole_number("target_count", target_count, 1))
@@ -38,16 +38,6 @@ def given_limits(time_limit: object, target: object, target_count: object) -> Li
     if limits.target is None and limits.target_count > 1:
         raise ValueError("target_count needs a target: the value that so many optima must reach")
     return limits
-
-
-def _number(value: object) -> float:
-    """NaN for anything that is no number."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        return math.nan
-    try:
-        return float(value)
-    except OverflowError:
-        return -math.inf if value < 0 else math.inf
 
 
 class Clock:

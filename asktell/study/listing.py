@@ -5,13 +5,64 @@ from dataclasses import replace
 import numpy as np
 
 from asktell.basins.choices import by_choice
+from asktell.basins.thinning import Candidates
 from asktell.core.arrays import Costs, Floats, Indices, Points
 from asktell.core.costs import LINEAR_LIMIT, feasible
 from asktell.core.results import Optimum
 from asktell.core.space import Space
 from asktell.models.estimates import estimate
 from asktell.study.active import active
-from asktell.study.ledger import Ledger
+from asktell.study.algorithm import Algorithm
+from asktell.study.ledger import Key, Ledger, point_keys
+from asktell.study.scheduler import Scheduler
+
+MOST_UNSEEN = 2000
+"""How many results are sifted, best first, of those that the algorithm has yet to see."""
+
+
+class Listing:
+    """Lists a study's optima. Telling basins apart is slow, so it is done once for each change."""
+
+    def __init__(self) -> None:
+        self.estimates = Estimates()
+        self._moment: tuple[object, ...] = ()
+        """All that changes when the study does, as it was when `_entries` were found."""
+        self._entries: list[tuple[int, bool]] = []
+
+    def optima(
+        self, algorithm: Algorithm, scheduler: Scheduler, ledger: Ledger, reach: float
+    ) -> list[Optimum]:
+        """Those within `reach` of the best, best first. Some result must be feasible."""
+        assert ledger.best is not None
+        progress = scheduler.position, ledger.counts, ledger.refunds
+        if (moment := (scheduler, ledger.space, algorithm._budget, progress)) != self._moment:
+            self._entries = _entries(algorithm, scheduler, ledger, ledger.best)
+            self._moment = moment
+        if algorithm.noisy:
+            optima = self.estimates.entries(ledger, dict(self._entries))
+            best = optima[0].value
+        else:
+            optima = [as_told(ledger, *entry) for entry in self._entries]
+            optima.sort(key=lambda each: -each.value if ledger.maximize else each.value)
+            best = float(ledger.values[ledger.best])
+        return _with_active(ledger, [each for each in optima if abs(each.value - best) <= reach])
+
+
+def _entries(
+    algorithm: Algorithm, scheduler: Scheduler, ledger: Ledger, best: int
+) -> list[tuple[int, bool]]:
+    """For each basin, the id of its best result and whether a search has converged there."""
+    unseen = scheduler.unseen()
+    unseen = unseen[np.argsort(ledger.costs[unseen], kind="stable")[:MOST_UNSEEN]]
+    unseen = np.union1d(unseen, [best, *scheduler.schedule.shortlist])
+    unseen = unseen[np.argsort(unseen != best, kind="stable")]  # first among equals
+    found = algorithm._basins(Candidates.of(ledger.points[unseen], ledger.costs[unseen])).ranked()
+    entries: dict[Key, tuple[int, bool]] = {}
+    keys = point_keys(ledger.space.decode(found.points))
+    for key, point, cost, converged in zip(keys, *found, strict=True):
+        if key not in entries:
+            entries[key] = ledger.find(key, point, cost), bool(converged)
+    return list(entries.values())
 
 
 def as_told(ledger: Ledger, id_: int, converged: bool) -> Optimum:
@@ -21,7 +72,7 @@ def as_told(ledger: Ledger, id_: int, converged: bool) -> Optimum:
     return Optimum(*entry, id=int(id_), info=info, constraints=ledger.constraints[id_].copy())
 
 
-def with_active(ledger: Ledger, optima: list[Optimum]) -> list[Optimum]:
+def _with_active(ledger: Ledger, optima: list[Optimum]) -> list[Optimum]:
     names = active(ledger, np.array([optimum.id for optimum in optima], np.intp))
     return [replace(o, active=own) if own else o for o, own in zip(optima, names, strict=True)]
 

@@ -41,7 +41,6 @@ class Resumable(Algorithm):
     space: Space
     seed: int
     maximize: bool
-    noisy: bool
     loss: Loss
 
     def _begin_study(self) -> None:

@@ -25,7 +25,10 @@ _SERIAL = attrgetter("serial")
 
 @record("scheduler.Block")
 class Block:
-    """A proposal. Rows from `proposed` on are fillers; rows from `handed` on have no id yet."""
+    """A proposal. Rows from `handed` on have no id yet.
+
+    Rows from `proposed` on are *fillers*: unvisited points, for an algorithm that repeats itself.
+    """
 
     serial: int
     key: int
@@ -74,7 +77,9 @@ class Schedule:
     strays: dict[int, None] = field(default_factory=dict)
     """Pending ids that belong to no block."""
     repeats: int = 0
+    """How many known or refused points the algorithm has proposed in a row."""
     exhausted: bool = False
+    """Whether a search for unvisited points has found none."""
     shortlist: list[int] = field(default_factory=list)
     """The optima of a path that the algorithm could not take again, which stay candidates."""
 
@@ -86,12 +91,12 @@ class Scheduler:
     """
 
     def __init__(
-        self, algorithm: Algorithm, ledger: Ledger, noisy: bool, schedule: Schedule | None = None
+        self, algorithm: Algorithm, ledger: Ledger, noisy: bool, schedule: Schedule
     ) -> None:
         self._algorithm: Algorithm = weakref.proxy(algorithm)  # dropping it frees its store
         self._ledger = ledger
         self._noisy = noisy
-        self.schedule = schedule or Schedule()
+        self.schedule = schedule
         # Each block watches the pending ids that it waits for, so a tell never scans the blocks.
         self._watchers: dict[int, list[Block]] = {}
         for block in list(self.schedule.blocks.values()):

@@ -22,7 +22,7 @@ MOST_SPREAD = 300
 APART = 0.15
 """Those differ by this share of a range, in the root mean square over the axes."""
 EXACT = 1e-9
-"""A fit whose misfit is under this share of that tolerance has no scatter to take errors from."""
+"""A fit whose misfit is under this share of the usual tolerance has no scatter to give errors."""
 
 
 def around(ledger: Ledger, id_: int, squares: bool, images: Sequence[Image] = ()) -> Around:

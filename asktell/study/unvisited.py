@@ -9,7 +9,9 @@ from asktell.study.ledger import Ledger, point_keys
 DRAWS = 200
 """Random draws beyond those wanted. With a quarter of the space free, all miss once in 1e25."""
 CROWDED = 0.75
+"""Once this share of a finite space is known, all its points are gone through."""
 LAST_DRAWS = 5000
+"""Draws that must all be known before a space that cannot be counted is taken to be used up."""
 
 
 def unvisited(ledger: Ledger, count: int, rng: np.random.Generator) -> Points:

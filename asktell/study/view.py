@@ -1,14 +1,10 @@
 """What an algorithm may see of its study. All of it is in the unit cube, and minimised."""
 
-from typing import Literal
-
 import numpy as np
 
 from asktell.core.arrays import Costs, Floats, Indices, Mask, Points, in_cube
 from asktell.core.space import Space
 from asktell.study.ledger import Ledger
-
-AxisKind = Literal["real", "integer", "choice"]
 
 REFUSED = -1
 """In place of an id, for a proposed point that breaks a condition of the space."""
@@ -140,14 +136,6 @@ class StudyView:
     def fitted(self) -> bool:
         """Whether any result has residuals."""
         return bool(self._ledger.residuals)
-
-    @property
-    def kinds(self) -> list[AxisKind]:
-        """Each axis's kind. Steps and ordered choices are integers here, and scales are hidden."""
-        axes = zip(self.space.cell, self.space.unordered, strict=True)
-        return [
-            "choice" if unordered else "integer" if cell else "real" for cell, unordered in axes
-        ]
 
     @property
     def space(self) -> Space:

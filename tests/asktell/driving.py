@@ -21,6 +21,11 @@ def bowl(x):
     return ((x - 1.0) ** 2).sum(axis=-1)
 
 
+def enough(cls, budget):
+    """`budget` is what a population needs to converge. Atlas goes as far on a third of it."""
+    return budget if cls.generational else budget // 3
+
+
 def run(optimizer, f=himmelblau, n=None, constraints=None, until=None):
     """The plain loop, to the end or to `until` evaluations. It must never stall."""
     while not optimizer.done and (until is None or optimizer.evaluations < until):

@@ -1,6 +1,7 @@
 """What ask, tell and add accept, refuse and remember."""
 
 import copy
+import inspect
 import re
 
 import numpy as np
@@ -191,3 +192,16 @@ def test_a_deep_copy_goes_its_own_equal_way(asked):
         optimizer.budget = 400
         run(optimizer)
     assert_same_study(asked, twin)
+
+
+def test_each_misspelt_argument_gets_its_own_name_as_a_hint():
+    arguments = inspect.signature(asktell.Optimizer).parameters.values()
+    for name in (each.name for each in arguments if each.kind is each.KEYWORD_ONLY):
+        with pytest.raises(ValueError, match=f'did you mean "{name}"'):
+            asktell.create("dels", [(0, 1)], **{name + name[-1]: 1})
+
+
+def test_a_reach_too_large_for_a_float_keeps_every_optimum():
+    study = asktell.create("dels", [(0, 1)])
+    study.add([0.5], [1.0])
+    assert study.optima(within=10**400) == study.optima()

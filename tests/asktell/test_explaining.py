@@ -7,6 +7,7 @@ import pytest
 
 import asktell
 from asktell import Choice, Integer, Outcome, Real
+from asktell.core.rounding import Precision
 from asktell.store.fit_data import FitData, Series
 
 BOX = {"a": (-5, 5), "b": (-5, 5)}
@@ -52,7 +53,9 @@ def test_ranges_are_plain_data(turned):
         assert (other, other.within, other["a"].known) == (ranges, ranges.within, True)
 
 
-@pytest.mark.parametrize("within", [-1, math.nan, math.inf, "1", True])
+@pytest.mark.parametrize(
+    "within", [-1, math.nan, math.inf, "1", True, pytest.param(10**400, id="huge")]
+)
 def test_a_bad_tolerance_is_refused(turned, within):
     with pytest.raises(ValueError, match="within must be"):
         turned.ranges(turned.best, within)
@@ -178,6 +181,22 @@ def test_a_constraint_holds_an_integer_whose_better_neighbour_breaks_it():
     space = {"n": Integer(0, 30), "t": Real(0, 1, step=0.3)}
     study = solved(lambda x: (-x[0] - x[1], [x[0] - 12.5, -1]), space, 60)
     assert study.optima()[0].active == ("t at high", "constraint 1")
+
+
+@pytest.mark.parametrize(
+    ("t", "active"), [(0, ("t at low",)), (1e-6, ()), (99.999999, ()), (100, ("t at high",))]
+)
+def test_only_the_first_and_last_of_many_steps_are_at_a_bound(t, active):
+    study = asktell.create("dels", {"t": Real(0, 100, step=1e-6)})
+    study.add([t], [0.0])
+    assert study.optima()[0].active == active
+
+
+def test_a_bound_holds_the_nearest_value_that_a_format_can_write():
+    study = asktell.create("dels", {"a": (0.1234, 1), "b": (0, 0.9876), "c": (0.1234, 1)})
+    study.record_rounding(dict.fromkeys("abc", Precision(decimals=2)))
+    study.add([0.13, 0.98, 0.14], [0.0])
+    assert study.optima()[0].active == ("a at low", "b at high")
 
 
 def test_the_default_tolerance_keeps_basins_apart_in_wide_bounds():

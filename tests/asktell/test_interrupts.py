@@ -2,15 +2,23 @@
 
 import itertools
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import asktell
-from asktell.store import pace
+from asktell.store import codec, pace
 from asktell.study import replay
-from tests.asktell.driving import BOX, assert_same_study, assert_sound, himmelblau, run
+from tests.asktell.driving import (
+    BOX,
+    assert_same_results,
+    assert_same_study,
+    assert_sound,
+    himmelblau,
+    run,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::asktell.ResumeWarning")
 
@@ -18,6 +26,11 @@ CHANGE_STATE = {
     *("optimizer.py", "stored.py", "resumable.py", "replay.py", "ledger.py", "scheduler.py"),
     *("writer.py", "database.py", "tables.py", "marks.py", "pace.py"),
 }
+
+
+@cache
+def file_name(path):
+    return Path(path).name
 
 
 def interrupted(call, line, files=CHANGE_STATE):
@@ -33,7 +46,7 @@ def interrupted(call, line, files=CHANGE_STATE):
         return on_line
 
     seen, previous = set(), sys.gettrace()
-    sys.settrace(lambda f, *_: on_line if Path(f.f_code.co_filename).name in files else None)
+    sys.settrace(lambda f, *_: on_line if file_name(f.f_code.co_filename) in files else None)
     try:
         call()
     except KeyboardInterrupt:
@@ -41,6 +54,11 @@ def interrupted(call, line, files=CHANGE_STATE):
     finally:
         sys.settrace(previous)
     return False
+
+
+def search_state(study):
+    """All that its optima and its next candidates depend on, besides its results."""
+    return codec.encode((study._rng.bit_generator.state, study._scheduler.schedule, study._state))
 
 
 @pytest.mark.parametrize(
@@ -65,10 +83,13 @@ def test_an_interrupt_at_any_line_loses_nothing(tmp_path, monkeypatch, call, slo
                 calls[call]()
             held = optimizer.candidates(optimizer.pending)
             optimizer.tell(held.ids, himmelblau(held.x))
-        assert_same_study(optimizer, asktell.load(path))
+        loaded = asktell.load(path)
+        assert_same_results(optimizer, loaded)
+        assert search_state(optimizer) == search_state(loaded)
         if not stopped:
             break
     assert line > 50
+    assert_same_study(optimizer, loaded)
     optimizer.budget = optimizer.evaluations + 20
     assert_sound(run(optimizer))
     optimizer.close()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from asktell import Integer, Real
-from tests.asktell.driving import BOX, BUDGET, assert_sound, bowl, himmelblau, patchy, run
+from tests.asktell.driving import BOX, BUDGET, assert_sound, bowl, enough, himmelblau, patchy, run
 
 AWKWARD = {
     "one dimension": ([(-3, 3)], lambda x: np.sin(3 * x[:, 0])),
@@ -36,7 +36,7 @@ def test_the_budget_is_spent_exactly_inside_the_bounds(make, case):
 
 
 def test_the_default_options_find_a_minimum(cls):
-    optimizer = run(cls(BOX, budget=1200, seed=1))
+    optimizer = run(cls(BOX, budget=enough(cls, 1200), seed=1))
     assert_sound(optimizer)
     assert optimizer.best.value < 3  # 1 in 450 points of the box is this good
 

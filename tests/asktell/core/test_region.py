@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from asktell import Choice, Integer, Real
+from asktell.core.rounding import Precision
 from asktell.core.space import Space
 
 
@@ -120,3 +121,17 @@ def test_repair_finds_the_nearest_point_of_a_convex_region():
     region = Space(box(4), require=["x0 < x1 < x2"]).region
     repaired = region.repair(np.array([[0.9, 0.5, 0.1, 0.3]]), region.inside)
     assert repaired[0] == pytest.approx([0.5, 0.5, 0.5, 0.3])
+
+
+def test_only_equal_spaces_share_a_region():
+    box, require = {"a": (0, 1), "b": (0, 1)}, ["a < b"]
+    region = Space(box, require).region
+    assert Space(dict(box), require).region is region
+    others = [
+        Space(box | {"b": (0, 2)}, require),
+        Space(dict(reversed(box.items())), require),
+        Space(box, ["a > b"]),
+        Space(box, require, pinned={0: 0.5}),
+        Space(box, require, rounding={"a": Precision(decimals=1)}),
+    ]
+    assert len({region, *(each.region for each in others)}) == 1 + len(others)

@@ -1,5 +1,6 @@
-"""What a noisy study reports."""
+"""When a study lists its optima afresh, and what a noisy one reports."""
 
+import copy
 import math
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 import asktell
 from asktell import Integer
+from asktell.core.rounding import Precision
 from asktell.models import estimates, regression
 
 BOX = [(-3, 3)] * 2
@@ -55,8 +57,32 @@ def test_order_within_and_best_go_by_the_estimates():
     assert study.optima(within=values[0] - values[1]) == optima[:2]
     assert (study.best.params, study.best.value) == (optima[0].params, values[0])
     assert values[0] < study.history.values.max() - 1
+
+
+def test_a_noisy_study_prints_its_uncertainty():
+    study = run("dels", 1, budget=20)
     assert "uncertainty" in str(study)
     assert "+/-" in repr(study)
+
+
+def test_basins_are_told_apart_once_for_each_change(monkeypatch):
+    study, listed = asktell.create("dels", BOX, seed=1), []
+    basins = asktell.DELS._basins
+    monkeypatch.setattr(asktell.DELS, "_basins", lambda *a: listed.append(a[0]) or basins(*a))
+    changes = [
+        lambda: study.add([2.0, 2.0], 21.0),
+        lambda: study.ask(2),
+        lambda: study.tell([1, 2], [-1.0, None]),
+        study.retry,
+        lambda: study.record_rounding({"x0": Precision(decimals=1)}),
+        lambda: setattr(study, "budget", 50),
+    ]
+    for count, change in enumerate(changes, 1):
+        change()
+        study.optima()[0].x[:] = 0.0  # each list is the caller's own
+        assert study.optima(within=100) == copy.deepcopy(study).optima()
+        assert study.optima()[0].x.any()
+        assert listed.count(study) == count
 
 
 def test_estimates_are_kept_until_a_result_comes(monkeypatch):

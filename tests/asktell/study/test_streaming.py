@@ -15,7 +15,7 @@ class Recorder(asktell.Optimizer):
         return []
 
     def _propose(self):
-        self.seen = len(self._study.pending()), self._budget_left, self._wanted, self._study.kinds
+        self.seen = len(self._study.pending()), self._budget_left, self._wanted
         return Proposal(self._rng.random((3, 2)), 7, self.streamed)
 
     def _absorb(self, key, results):
@@ -49,4 +49,4 @@ def test_results_arrive_whole_or_streamed(streamed, calls):
 def test_it_sees_what_is_pending_left_and_wanted():
     optimizer = Recorder([(0, 1), asktell.Integer(0, 99)], budget=10, seed=1)
     optimizer.ask(5)
-    assert optimizer.seen == (3, 7, 2, ["real", "integer"])
+    assert optimizer.seen == (3, 7, 2)
