@@ -36,7 +36,7 @@ def distinct(found: list[Minimum], segments: Segments, depth: float) -> list[Min
     apart, rivals = neighbours(KDTree(points), points, range(2, min(RIVALS + 1, len(rows)) + 1))
     own = np.arange(len(rows))[:, None].repeat(rivals.shape[1], axis=1)
     # In noise, or at a kink, a minimum is known no better than its neighbours vary.
-    tops = costs + np.array([_blur(each) for each in found]) + ROUND_OFF * np.abs(costs)
+    tops = costs + np.array([_imprecision(each) for each in found]) + ROUND_OFF * np.abs(costs)
     tops += LEVEL / 100 * depth  # the precision of a converged search
     level = np.maximum(tops[own], tops[rivals])
     between = segments.costs_between(points[own], points[rivals])
@@ -88,7 +88,7 @@ def _components(starts: Indices, ends: Indices, links: Mask) -> Indices:
     return np.asarray(connected_components(graph, directed=False)[1], np.intp)
 
 
-def _blur(found: Minimum) -> float:
+def _imprecision(found: Minimum) -> float:
     seen = found.evidence
     if seen and found.converged and seen.radius > APART:  # a tie, with no results of its own
         return 0.0

@@ -88,7 +88,7 @@ def _sample(terrain: Terrain, pair: Candidates, degree: int) -> Sample | None:
     # Those near the pair may be many more than a fit needs: take them at even steps.
     inside = np.sum(np.linalg.norm(terrain.points[rows] - middle, axis=1) < REACHES[0] * gap)
     rows = rows[np.linspace(0, max(int(inside), count) - 1, count).astype(int)]
-    closest = around[:2, 1 : 2 * len(middle) + 2]  # these show a dent that the grain would hide
+    closest = around[:2, 1 : 2 * len(middle) + 2]  # these show a pit finer than the grain
     rows = np.union1d(rows, closest[feasible(terrain.costs[closest])])
     points = np.vstack([pair.points, terrain.points[rows]])
     apart = np.linalg.norm(points - points[0], axis=1) / gap

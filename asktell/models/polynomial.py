@@ -70,12 +70,8 @@ class Polynomial:
         residuals = rises - 0.5 * np.einsum("ij,ij->i", steps @ self._prior, steps)
         self._parameters = axes / np.linalg.norm(axes, axis=1, keepdims=True)
         self._size = float(np.abs(residuals * scales).max()) or 1.0
-        columns = (
-            np.column_stack(
-                [scaled, (scaled @ self._parameters.T) ** 2, squares, residuals / self._size]
-            )
-            * scales[:, None]
-        )
+        trends = scaled, (scaled @ self._parameters.T) ** 2, squares
+        columns = np.column_stack([*trends, residuals / self._size]) * scales[:, None]
         self._whitened = dtrtrs(self._root, columns, lower=1)[0]
         precisions = np.diag(
             [*[GRADIENT_PRECISION] * n, *[SCALING_PRECISION] * n, BOWL_PRECISION, 0.0]
@@ -98,14 +94,8 @@ class Polynomial:
         self._weights = dtrtrs(self._root, rest, lower=1, trans=1)[0] * self._scales * self._size
         n = len(self._prior)
         self._gradient = trend[:n] * self._size / self.length
-        self._prior = (
-            self._prior
-            + (self._parameters.T * trend[n:-1])
-            @ self._parameters
-            * 2
-            * self._size
-            / self.length**2
-        )
+        scalings = (self._parameters.T * trend[n:-1]) @ self._parameters
+        self._prior = self._prior + scalings * 2 * self._size / self.length**2
         bowl = 2 * trend[-1] * self._size / self.length**2
         self._prior = self._prior + bowl * np.eye(len(self._prior))
         self._steps = self._steps / self.length

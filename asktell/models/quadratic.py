@@ -96,16 +96,16 @@ def minimise_in_box(
     hessian: Floats,
     curvatures: Floats,
     vectors: Floats,
-    center: Floats,
+    centre: Floats,
     frame: Floats,
     inverse: Floats,
 ) -> tuple[Floats, Floats]:
-    """As `minimise_in_ball`, with `center + frame @ step` in the unit cube; also that point."""
+    """As `minimise_in_ball`, with `centre + frame @ step` in the unit cube; also that point."""
     step = minimise_in_ball(gradient, curvatures, vectors)
-    target = center + frame @ step
+    target = centre + frame @ step
     if target[target.argmin()] >= 0 and target[target.argmax()] <= 1:
         return step, target
-    low, high = center <= 0, center >= 1
+    low, high = centre <= 0, centre >= 1
     slope = gradient @ inverse
     held = (low & (slope > 0)) | (high & (slope < 0))
     while True:
@@ -118,10 +118,10 @@ def minimise_in_box(
         held |= leaving
     # Follow the step's projection onto the cube, and take the best corner of that path.
     moving = move != 0
-    hits = (np.where(move > 0, 1.0, 0.0) - center)[moving] / move[moving]
+    hits = (np.where(move > 0, 1.0, 0.0) - centre)[moving] / move[moving]
     stops = np.append(hits[hits < 1] * (1 + RIDGE), 1.0)
-    targets = np.clip(center + stops[:, None] * move, 0.0, 1.0)
-    steps = (targets - center) @ inverse.T
+    targets = np.clip(centre + stops[:, None] * move, 0.0, 1.0)
+    steps = (targets - centre) @ inverse.T
     best = np.einsum("ij,ij->i", steps, gradient + 0.5 * steps @ hessian).argmin()
     return steps[best], targets[best]
 

@@ -59,12 +59,12 @@ class ResponseSurface:
     least_noise: float
     curvature: Floats
     """(D, D) the Hessian in the unit cube, averaged over the region."""
-    center: Points
+    centre: Points
     axes: Floats
-    """(D, D) symmetric: the region is `center + u @ axes` for all u in the unit ball."""
+    """(D, D) symmetric: the region is `centre + u @ axes` for all u in the unit ball."""
     points: Points
     costs: Costs
-    promise: float = math.inf
+    predicted_gain: float = math.inf
     """How far the true cost at `point` is expected to lie above the bottom of the basin."""
     cut: Floats | None = None
     """(D + 1,) a normal and a limit: results failed or were infeasible where x @ normal > limit."""
@@ -74,13 +74,13 @@ class ResponseSurface:
 
     @staticmethod
     def start(
-        center: Points,
+        centre: Points,
         radius: float,
         noise: float,
         known: tuple[Points, Costs],
         curvature: Floats | None = None,
     ) -> "ResponseSurface":
-        """Begin at `center` (D,), within `radius` of which the basin is thought to reach.
+        """Begin at `centre` (D,), within `radius` of which the basin is thought to reach.
 
         Args:
             noise: A first guess of the deviation; positive.
@@ -89,7 +89,7 @@ class ResponseSurface:
         """
         if not (noise > 0 and radius > 0):
             raise ValueError(f"noise and radius must be positive, got {noise} and {radius}")
-        size, radius = len(center), min(radius, MAX_RADIUS)
+        size, radius = len(centre), min(radius, MAX_RADIUS)
         round_bowl = 2 * RISE * noise / radius**2
         if curvature is None or not np.isfinite(curvature).all():
             curvature = round_bowl * np.eye(size)
@@ -97,12 +97,12 @@ class ResponseSurface:
         values = np.maximum(np.abs(values), round_bowl / GROWTH**4)
         axes = _axes((vectors * values) @ vectors.T / (2 * RISE * noise))
         search = ResponseSurface(
-            point=center.copy(),
+            point=centre.copy(),
             cost=math.inf,
             noise=float(noise),
             least_noise=LEAST_NOISE * float(noise),
             curvature=curvature.copy(),
-            center=center.copy(),
+            centre=centre.copy(),
             axes=axes,
             points=np.array(known[0], float).reshape(-1, size),
             costs=np.array(known[1], float),
@@ -117,7 +117,7 @@ class ResponseSurface:
 
     def ask(self, rng: np.random.Generator, count: int) -> Points:
         """(count, D) from a run of axial designs: the centre, and opposite pairs about it."""
-        size = len(self.center)
+        size = len(self.centre)
         while len(self.design) < count:
             turn, triangle = np.linalg.qr(rng.standard_normal((size, size)))
             lines = (turn * np.copysign(1.0, triangle.diagonal())).T
@@ -127,27 +127,27 @@ class ResponseSurface:
         if self.cut is not None:  # points on the plane show where it really lies
             normal, room = self._limits()
             offsets -= np.maximum(offsets @ normal[-1] - room[-1], 0)[:, None] * normal[-1]
-        points = np.clip(self.center + offsets @ self.axes, 0.0, 1.0)
+        points = np.clip(self.centre + offsets @ self.axes, 0.0, 1.0)
         excess = np.maximum(np.linalg.norm(self._offsets(points), axis=1), 1.0)
-        return np.asarray(np.clip(self.center + (points - self.center) / excess[:, None], 0.0, 1.0))
+        return np.asarray(np.clip(self.centre + (points - self.centre) / excess[:, None], 0.0, 1.0))
 
     def tell(self, points: Points, costs: Costs) -> None:
         """Take any results, in any order."""
         self.points = np.vstack([self.points, points])
         self.costs = np.append(self.costs, costs)
         self.unfitted += len(costs)
-        if self.unfitted > max(len(self.center), FIT_SHARE * self._near().sum()):
+        if self.unfitted > max(len(self.centre), FIT_SHARE * self._near().sum()):
             self._fit()
 
     def _offsets(self, points: Points) -> Floats:
-        return np.asarray(np.linalg.solve(self.axes, (points - self.center).T).T, float)
+        return np.asarray(np.linalg.solve(self.axes, (points - self.centre).T).T, float)
 
     def _near(self) -> Mask:
         return np.asarray(np.linalg.norm(self._offsets(self.points), axis=1) <= NEAR)
 
     def _fit(self) -> None:
         """Model the nearest results, move to the model's minimum, and reshape the region."""
-        size = len(self.center)
+        size = len(self.centre)
         self._forget()
         offsets, good, near = self._offsets(self.points), feasible(self.costs), self._near()
         self._place_cut(offsets[near], good[near])
@@ -168,23 +168,23 @@ class ResponseSurface:
         bottom = self._minimum(model)
         if informed := len(rows) > regression.too_few(size):
             above = max(0.0, self.cost - float(model.mean(bottom[None])[0]))
-            self.promise = above + self._expected_gap(model, bottom)
+            self.predicted_gain = above + self._expected_gap(model, bottom)
         if self.cut is None and not good[near][np.abs(offsets[near]).sum(axis=1).argmin()]:
             bottom = (bottom + offsets[rows[best]]) / 2  # the centre failed, and no plane says why
-        self.center = np.clip(self.center + bottom @ self.axes, 0.0, 1.0)
+        self.centre = np.clip(self.centre + bottom @ self.axes, 0.0, 1.0)
         self._reshape(model, may_grow=informed)
         self.design = [*(u for u in self.design if u.any()), np.zeros(size)]
 
     def _forget(self) -> None:
         distances = np.maximum(np.linalg.norm(self._offsets(self.points), axis=1), NEAR)
         order = np.lexsort((-np.arange(len(distances)), distances))
-        kept = np.sort(order[: capacity(len(self.center))])
+        kept = np.sort(order[: capacity(len(self.centre))])
         self.points, self.costs, self.unfitted = self.points[kept], self.costs[kept], 0
 
     def _retreat(self, near: Mask) -> None:
         """With only failures in the region, go back to the best point and look closer."""
         if near.any():
-            self.center = self.point.copy()
+            self.centre = self.point.copy()
             self.axes = self.axes / GROWTH if self.radius > 1 / MAX_ASPECT**2 else self.axes
 
     def _place_cut(self, offsets: Floats, good: Mask) -> None:
@@ -193,19 +193,19 @@ class ResponseSurface:
         if self.cut is not None:  # results close in on the plane, and would leave it no margin
             offsets = offsets + np.where(good, -SLACK, SLACK)[:, None] * self._limits()[0][-1]
         self.cut = None
-        while self.cut is None and len(order) > len(self.center):
+        while self.cut is None and len(order) > len(self.centre):
             if plane := separating_plane(offsets[order], good[order]):
                 normal = np.linalg.solve(self.axes, plane[0])
-                self.cut = np.append(normal, plane[1] + self.center @ normal)
+                self.cut = np.append(normal, plane[1] + self.centre @ normal)
             order = order[: len(order) // 2]
 
     def _limits(self) -> tuple[Floats, Floats]:
         """The bounds and then the cut, as unit `normals` and `room`: normals @ u <= room."""
         normals = np.vstack([self.axes, -self.axes])
-        room = np.append(1 - self.center, self.center)
+        room = np.append(1 - self.centre, self.centre)
         if self.cut is not None:
             normals = np.vstack([normals, self.axes @ self.cut[:-1]])
-            room = np.append(room, self.cut[-1] - self.center @ self.cut[:-1])
+            room = np.append(room, self.cut[-1] - self.centre @ self.cut[:-1])
         lengths = np.linalg.norm(normals, axis=1)
         return normals / lengths[:, None], room / lengths
 
@@ -213,7 +213,7 @@ class ResponseSurface:
         """(D,) the offset that descent on the model reaches, within the region and the limits."""
         from scipy.optimize import minimize
 
-        size = len(self.center)
+        size = len(self.centre)
         normals, room = self._limits()
         stencil = DIFFERENCE**2 * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
 
@@ -254,7 +254,7 @@ class ResponseSurface:
         The first is the larger between steep walls. The second is in a shallow basin, which a
         region that rose by `RISE` would overflow.
         """
-        origin, inverse = np.zeros(len(self.center)), np.linalg.inv(self.axes)
+        origin, inverse = np.zeros(len(self.centre)), np.linalg.inv(self.axes)
         across, central = model.hessian(origin, 1.0), model.hessian(origin, DIFFERENCE)
         self.curvature = inverse @ across @ inverse
         values, vectors = np.linalg.eigh(central - across)

@@ -77,11 +77,12 @@ class TrustRegion(Ellipsoid):
     awaited: Points
     steps: list[Step] = field(default_factory=list)
     predicted: float = 0.0
+    """The reduction that the model expects of the trial."""
     length: float = 1.0
     """The trial's length in radii."""
-    promise: float = math.inf
+    predicted_gain: float = math.inf
     """The predicted reduction to the basin's bottom; infinite unless the model is poised."""
-    relief: float = math.inf
+    variation: float = math.inf
     """How much the cost varies within the region."""
     error: float = math.inf
     """How far the latest step's cost was from the model's prediction."""
@@ -175,24 +176,24 @@ class TrustRegion(Ellipsoid):
     ) -> None:
         """Fit the model again, and choose between a step and better geometry."""
         n = len(self.point)
-        self.trial, self.promise = self.trial[:0], math.inf
+        self.trial, self.predicted_gain = self.trial[:0], math.inf
         points, steps, lengths, rises = self._nearest(modeller is not None)
         if not len(lengths):
             self._resize(SHRINK if news else 1.0)
             return
         self.poised = poisedness.is_poised(steps, lengths)
-        self.relief = float((np.abs(rises) / np.maximum(lengths, 1.0) ** 2).max())
+        self.variation = float((np.abs(rises) / np.maximum(lengths, 1.0) ** 2).max())
         fitted = modeller(points, steps, lengths) if modeller else None
         step, target, self.predicted, system = self._minimise(steps, lengths, rises, fitted)
         self.length = math.sqrt(step @ step)
         short = self.length < SHORT or self.predicted <= 0
         if self.poised:  # a step that the region cuts short might go on across the cube
             inside = self.length < 1 - SHORT
-            doubt = min(self.error, self.relief) / OUTLIER  # an untested model may be wrong
-            self.promise = max(self.predicted / (1.0 if inside else self.radius), doubt)
+            doubt = min(self.error, self.variation) / OUTLIER  # an untested model may be wrong
+            self.predicted_gain = max(self.predicted / (1.0 if inside else self.radius), doubt)
         if self.gauss_newton:  # no loss is below 0, and short steps are how it converges
             untested = (failed or not stepped) and self.predicted > UNTESTED * self.cost
-            self.promise = math.inf if untested else min(self.promise, self.cost)
+            self.predicted_gain = math.inf if untested else min(self.predicted_gain, self.cost)
             doubtful = (stepped and failed) or self.length * self.radius < TINY
         else:
             doubtful = stepped and (failed or short)

@@ -80,12 +80,12 @@ class Basin:
 
 @record("atlas.Archive")
 class Archive:
-    """`points`, `costs`, `isolation`, `tries` and `serials` have a row for each of `basins`."""
+    """Its arrays and `serials` have a row for each of `basins`."""
 
     interest: float
     points: Points
     costs: Costs = field(default_factory=lambda: np.zeros(0))
-    isolation: Floats = field(default_factory=lambda: np.zeros(0))
+    nearest_better: Floats = field(default_factory=lambda: np.zeros(0))
     """The nearest-better distance among the basins: large at the bottom of a funnel."""
     tries: Floats = field(default_factory=lambda: np.zeros(0))
     """How many evaluations went on plans that started from each."""
@@ -146,12 +146,12 @@ class Archive:
         return np.where(above <= span + self.tie(self.best), faded**3, 0.0)
 
     def notability(self) -> Floats:
-        """Isolation squared over the gap to the best; infinite for those that tie with it.
+        """The nearest-better distance squared, over the gap to the best; infinite for a tie.
 
         The local minima of a bowl-shaped funnel all score alike, another funnel's bottom far more.
         """
         gaps, scores = self.costs - self.best, np.full(len(self), np.inf)
-        np.divide(self.isolation**2, gaps, out=scores, where=gaps > self.tie(self.best))
+        np.divide(self.nearest_better**2, gaps, out=scores, where=gaps > self.tie(self.best))
         return scores
 
     def row(self, serial: int) -> int | None:
@@ -177,7 +177,7 @@ class Archive:
         apart = distances(self.points, basin.point)
         worse = self.costs > basin.cost
         own = apart[~worse].min(initial=np.inf)
-        displaced = np.where(worse, np.minimum(self.isolation, own) - apart, 0.0)
+        displaced = np.where(worse, np.minimum(self.nearest_better, own) - apart, 0.0)
         if displaced[row := int(displaced.argmax())] <= 0:
             return 0.0
         share = min(1.0, float(displaced[row]) / (settings.FUNNEL * math.sqrt(len(basin.point))))
@@ -197,7 +197,7 @@ class Archive:
         apart = distances(self.points, basin.point)
         own = apart[self.costs < basin.cost - tie].min(initial=0.5 * math.sqrt(len(basin.point)))
         apart[self.costs <= basin.cost + tie] = np.inf
-        self.isolation = np.append(np.minimum(self.isolation, apart), own)
+        self.nearest_better = np.append(np.minimum(self.nearest_better, apart), own)
         self.points = np.vstack([self.points, basin.point])
         self.costs = np.append(self.costs, basin.cost)
         self.tries = np.append(self.tries, tries)
@@ -209,7 +209,7 @@ class Archive:
     def remove(self, row: int) -> None:
         kept = np.arange(len(self)) != row
         self.points, self.costs = self.points[kept], self.costs[kept]
-        self.isolation, self.tries = self.isolation[kept], self.tries[kept]
+        self.nearest_better, self.tries = self.nearest_better[kept], self.tries[kept]
         del self.serials[row], self.basins[row]
 
     def merge(self, row: int, found: Basin, supersedes: bool = False) -> None:

@@ -119,12 +119,14 @@ class Atlas(Optimizer):
             design.draw(self._rng, self._budget_left, self._study.space.region)
             design.stand_in(results.points[rows])
         needed = design.needed
-        self._extend_design(results.points[rows], results.costs[rows], gauge=not design.costs.size)
+        self._extend_design(
+            results.points[rows], results.costs[rows], sets_ground=not design.costs.size
+        )
         design.needed = needed
         state.unread += len(results)
         if self._is_much(0):
             rebuild(self._context())
-            design.shade(state.archive.points, state.archive.costs)
+            design.count_basins(state.archive.points, state.archive.costs)
             state.unread = 0
         context = self._context()
         for plan in strategies.from_given(context, results, bool(state.jobs.running)):
@@ -151,11 +153,10 @@ class Atlas(Optimizer):
         state, study = self._state, self._study
         soon = len(study) + settings.SURROGATE_ROUNDS * state.jobs.workers
         surrogates = self.options.surrogates and soon < settings.SURROGATE_RESULTS
-        fitted = study.fitted and "residuals" not in self.without
         return Context(
             *(self._rng, state.archive, state.design, state.adaptation, study, self._cell),
             *(math.ceil(state.jobs.workers), self._budget_left, self.noisy, surrogates),
-            *(state.jobs.settling, self.without, self.loss if fitted else None),
+            *(state.jobs.settling, self.without, self.loss if study.fitted else None),
         )
 
     def _next_block(self, context: Context) -> Proposal | None:
@@ -218,12 +219,12 @@ class Atlas(Optimizer):
         ):
             self._conclude(key, outcome, context)
 
-    def _extend_design(self, points: Points, costs: Costs, gauge: bool = True) -> None:
+    def _extend_design(self, points: Points, costs: Costs, sets_ground: bool = True) -> None:
         design, archive = self._state.design, self._state.archive
         if len(costs):
             design.take_in(points, costs, archive)
             design.needed -= len(costs)
-            if gauge:
+            if sets_ground:
                 archive.ground = design.ground(archive.best)
 
     def _finish_best(self, searches: list[tuple[int, Job, Descent]], context: Context) -> bool:
@@ -281,13 +282,8 @@ class Atlas(Optimizer):
         """Start the sequels of a task that has ended, or else settle its job's account."""
         state = self._state
         job = state.jobs.running.pop(key)
-        _log.debug(
-            "%d results: %s %s ended after %d",
-            len(self._study),
-            job.arm,
-            type(job.task).__name__,
-            job.spent,
-        )
+        kind = type(job.task).__name__
+        _log.debug("%d results: %s %s ended after %d", len(self._study), job.arm, kind, job.spent)
         if outcome.follow:
             state.bandit.arms[job.arm].running -= 1
             for place, task in enumerate(outcome.follow):

@@ -23,13 +23,14 @@ class Arm:
     idle: float = 0.0
     """A mock cost for having had nothing to offer, so that it is not asked every time."""
     running: int = 0
-    dry: int = 0
+    fruitless: int = 0
+    """Its plans since the last that found anything."""
 
     def index(self, optimism: float, total: int) -> float:
-        faith = max(settings.LEAST_FAITH, 1 / (1 + self.dry / settings.DRY))
-        faith *= min(1.0, (total + 1) / (self.onset + 1))
+        weight = max(settings.LEAST_PRIOR, 1 / (1 + self.fruitless / settings.FRUITLESS))
+        weight *= min(1.0, (total + 1) / (self.onset + 1))
         cost = self.spent + self.idle + (self.running + 1) * self.price
-        return (optimism * faith * self.prior + self.gained) / cost
+        return (optimism * weight * self.prior + self.gained) / cost
 
 
 @record("atlas.Bandit")
@@ -64,5 +65,5 @@ class Bandit:
         arm.running -= 1
         arm.gained += gained
         arm.spent += spent
-        arm.dry = int((arm.dry + 1) * max(0.0, 1 - gained / settings.NEW_BEST))
+        arm.fruitless = int((arm.fruitless + 1) * max(0.0, 1 - gained / settings.NEW_BEST))
         arm.price += settings.FADING * (max(spent, 1) - arm.price)

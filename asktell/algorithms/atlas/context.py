@@ -69,7 +69,7 @@ class Context:
     noisy: bool
     surrogates: bool
     """Whether results are still few enough to be worth the better models."""
-    running: Callable[[], list[Basin]]
+    settling: Callable[[], list[Basin]]
     """Where the searches stand that have narrowed down on a basin but not yet finished."""
     without: frozenset[str]
     """The parts that an ablation has turned off."""

@@ -36,7 +36,7 @@ class Design:
     unsent: Points
     """The rest of the round."""
     costs: Costs = field(default_factory=lambda: np.zeros(0))
-    isolation: Floats = field(default_factory=lambda: np.zeros(0))
+    nearest_better: Floats = field(default_factory=lambda: np.zeros(0))
     """The distance to the nearest better point or basin."""
     unused: Mask = field(default_factory=lambda: np.zeros(0, bool))
     drawn: int = 0
@@ -84,7 +84,7 @@ class Design:
         """`extend` it, and count the known basins among the better points of the new ones."""
         if len(costs):
             self.extend(points, costs)
-            self.shade(archive.points, archive.costs, len(costs))
+            self.count_basins(archive.points, archive.costs, len(costs))
 
     def extend(self, points: Points, costs: Costs) -> None:
         """Take in results, at most `DESIGN_CAPACITY` of them."""
@@ -101,15 +101,17 @@ class Design:
         farthest = math.sqrt(points.shape[1])
         to_new = apart[:, :old].min(axis=0, where=~better[:, :old], initial=farthest)
         from_new = apart.min(axis=1, where=better, initial=farthest)
-        self.isolation = np.concatenate([np.minimum(self.isolation[keep], to_new), from_new])
+        self.nearest_better = np.concatenate(
+            [np.minimum(self.nearest_better[keep], to_new), from_new]
+        )
 
-    def shade(self, points: Points, costs: Costs, newest: int = 0) -> None:
+    def count_basins(self, points: Points, costs: Costs, newest: int = 0) -> None:
         """Count the bottoms of known basins among the better points, for the `newest` or all."""
         rows = slice(-newest, None)
         if len(points) and len(self.points):
             apart = self._distances(points, self.points[rows])
             nearest = apart.min(axis=0, where=costs[:, None] <= self.costs[rows], initial=np.inf)
-            self.isolation[rows] = np.minimum(self.isolation[rows], nearest)
+            self.nearest_better[rows] = np.minimum(self.nearest_better[rows], nearest)
 
     def ground(self, best: float) -> float:
         """A typical cost: the lower quartile, as many problems soar towards their bounds.
@@ -135,7 +137,7 @@ class Design:
     def most_isolated(self) -> int | None:
         """The most isolated of the rows that have not been a start."""
         rows = np.flatnonzero(self.unused & ((self.costs <= self.penalty) | (self.costs > LARGEST)))
-        return int(rows[self.isolation[rows].argmax()]) if len(rows) else None
+        return int(rows[self.nearest_better[rows].argmax()]) if len(rows) else None
 
     def around(self, point: Floats, count: int) -> Indices:
         """The `count` rows nearest to `point`, nearest first."""

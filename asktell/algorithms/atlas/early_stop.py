@@ -40,7 +40,7 @@ class EarlyStop:
             return True
         self.looks += 1
         due = context.workers > 1 and not self.looks % (context.workers // settings.CROWD + 1)
-        others = context.running() if due and not self.test else []
+        others = context.settling() if due and not self.test else []
         if context.design.choices.any():
             others = [each for each in others if context.alike(each.point[None], search.point)[0]]
         if ahead := [other for other in others if other.cost < search.cost]:

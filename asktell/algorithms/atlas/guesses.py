@@ -66,7 +66,7 @@ def _down_the_lattice(context: Context, row: int, count: int) -> Draft:
     """
     rng, archive = context.rng, context.archive
     here, cost = archive.points[row], float(archive.costs[row])
-    reach = archive.isolation[row] * context.log_uniform(*settings.LATTICE_REACH)
+    reach = archive.nearest_better[row] * context.log_uniform(*settings.LATTICE_REACH)
     rows = np.flatnonzero((distances(archive.points, here) <= reach) & (archive.costs >= cost))
     sharp = rows[[archive.basins[each].exact for each in rows]]
     if exact := bool(len(sharp) > 2 and rng.integers(2)):

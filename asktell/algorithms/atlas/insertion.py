@@ -58,7 +58,7 @@ class Insertion(Task):
             context.adaptation.audit(mistaken=archive.wanted(found.cost))
         worth = archive.worth(found)
         archive.add(replace(found))
-        context.design.shade(found.point[None], np.array([found.cost]))
+        context.design.count_basins(found.point[None], np.array([found.cost]))
         return Outcome(worth)
 
     def ask(self, context: Context) -> Points:
@@ -90,9 +90,8 @@ class Insertion(Task):
         """Whether it ties with an entry so close that a hill between is in the last digits."""
         archive, found = context.archive, self.found
         reach = settings.ZOOM**2 * settings.SAME * min(found.width, 1.0)
-        level = abs(archive.costs[row] - found.cost) <= archive.margin(
-            settings.PRECISION, found.cost
-        )
+        margin = archive.margin(settings.PRECISION, found.cost)
+        level = abs(archive.costs[row] - found.cost) <= margin
         return bool(level and np.abs(archive.points[row] - found.point).max() <= reach)
 
     def _neighbours(self, context: Context) -> list[int]:

@@ -1,6 +1,5 @@
 """The tasks that are under way, the blocks that each has out, and whose turn it is."""
 
-import math
 from dataclasses import field
 
 import numpy as np
@@ -59,9 +58,8 @@ class Jobs:
         self.running[self.keys] = job
         return self.keys
 
-    def count_workers(self, wanted: int) -> int:
+    def count_workers(self, wanted: int) -> None:
         self.workers = max(self.out + wanted, self.workers - settings.WORKER_DECAY)
-        return math.ceil(self.workers)
 
     def send(self, key: int, points: Points, streamed: bool, results: int) -> int:
         """Note a job's block, and return the block's key."""

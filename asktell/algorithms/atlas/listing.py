@@ -20,16 +20,15 @@ def listing(unseen: Candidates, context: Context) -> Candidates:
     """The archive less its ruggedness, and what the archive has yet to hear of."""
     archive = context.archive
     # An unfinished end that is far worse than typical ground is on a wall, not in a basin.
-    highest = (
-        archive.limit + settings.CERTAIN * archive.depth(archive.best) if len(archive) else math.inf
-    )
+    highest = math.inf
+    if len(archive):
+        highest = archive.limit + settings.CERTAIN * archive.depth(archive.best)
     listed = archive.candidates()
-    sound = (listed.converged | (listed.costs <= highest)) & (
-        listed.costs <= context.design.penalty
-    )
+    sound = listed.converged | (listed.costs <= highest)
+    sound &= listed.costs <= context.design.penalty
     listed = listed.take(sound & ~_ruggedness(archive, context.design.choices))
     early = context.evaluations <= settings.SURROGATE_RESULTS and not context.adaptation.extended
-    if early and (running := [s for s in context.running() if _may_be_new(s, highest, context)]):
+    if early and (running := [s for s in context.settling() if _may_be_new(s, highest, context)]):
         points, costs = np.array([s.point for s in running]), np.array([s.cost for s in running])
         listed = _with_arrivals(listed, Candidates.of(points, costs), context)
     if archive.noise:  # its costs are estimates, and an entry must be a result

@@ -85,7 +85,7 @@ class ModelSearch(Driven):
 
     @property
     def variation(self) -> float:
-        return self.region.relief
+        return self.region.variation
 
     def block(self, context: Context) -> int:
         region, n = self.region, len(self.region.point)
@@ -138,28 +138,36 @@ class ModelSearch(Driven):
 
     def _ending(self, context: Context, thorough: bool) -> Ending | None:
         region, archive, cost = self.region, context.archive, self.cost
-        if archive.noise and min(region.relief, region.promise) < settings.SIGNAL * archive.noise:
+        if (
+            archive.noise
+            and min(region.variation, region.predicted_gain) < settings.SIGNAL * archive.noise
+        ):
             return "noise"
         size = float(np.abs(region.curvature).max())
         if (region.poised or region.gauss_newton) and settings.ZOOM * size < self.rim[0]:
-            self.rim = size, cost + region.relief
+            self.rim = size, cost + region.variation
         # Far up a steep or wide basin each zoom looks like the last, and no depth is known yet.
         depth = min(archive.depth(cost), settings.LOCAL_DEPTH * (self.rim[1] - cost))
         round_off = settings.RESOLUTION * abs(cost)
         if cost >= archive.best - archive.rounding:  # a deeper basin may be smoother
             round_off += archive.rounding / settings.DEVIATIONS
-        precise = region.promise <= settings.PRECISION * depth + round_off
+        precise = region.predicted_gain <= settings.PRECISION * depth + round_off
         if precise and isinstance(region, ConstrainedRegion) and region.is_guessing:
             return "stuck"
         self.close |= precise
         settled = region.length * region.radius < settings.SETTLED
-        if precise and (settled or region.promise <= settings.RESOLUTION * depth + round_off):
+        if precise and (
+            settled or region.predicted_gain <= settings.RESOLUTION * depth + round_off
+        ):
             return "converged"
         cornered = (np.abs(region.point - 0.5) == 0.5).all() and region.predicted <= 0
         if cornered and region.radius < settings.CHORD:  # no step is left to test the model by
             return "converged"
         gap = 0.0 if thorough else archive.gap(cost)
-        if region.relief < settings.RELIEF * gap and region.promise < settings.MODEL_HOPE * gap:
+        if (
+            region.variation < settings.MODEL_VARIATION * gap
+            and region.predicted_gain < settings.MODEL_HOPE * gap
+        ):
             return "hopeless"
         # A smooth valley may be long and narrow, but CMA-ES would be slower along it.
         patience = settings.CRAWL[len(self.zooms) > 1 and not self._sharpens(*self.zooms[-2:])]

@@ -53,9 +53,9 @@ class NoisySearch(Driven):
         if self.spent < settings.PASS[thorough] * (n + 1):
             return None
         gap = context.archive.gap(min(self.cost, LARGEST))
-        if surface.promise < settings.NOISE_HOPE * surface.noise:
+        if surface.predicted_gain < settings.NOISE_HOPE * surface.noise:
             return "converged"
-        if not thorough and surface.promise < settings.EVOLUTION_HOPE[1] * gap:
+        if not thorough and surface.predicted_gain < settings.EVOLUTION_HOPE[1] * gap:
             return "hopeless"
         return "stuck" if self.spent > settings.CRAWL[0] * (n + 2) ** 2 else None
 

@@ -70,15 +70,11 @@ class Restoration(Search):
         if self.jacobian is None:
             self.jacobian = np.array(np.linalg.lstsq(moves[known], changes[known])[0].T, float)
         elif known[0]:
-            self.jacobian += np.outer(changes[0] - self.jacobian @ moves[0], moves[0]) / (
-                moves[0] @ moves[0]
-            )
+            move = moves[0]
+            self.jacobian += np.outer(changes[0] - self.jacobian @ move, move) / (move @ move)
         if costs[best := int(np.fmin(costs, np.inf).argmin())] < self.cost:
-            self.place, self.lowest, self.limits = (
-                points[best].copy(),
-                float(costs[best]),
-                limits[best],
-            )
+            self.place, self.lowest = points[best].copy(), float(costs[best])
+            self.limits = limits[best]
         else:
             self.reach *= settings.RESTORATION_SHRINK
         self.steps += 1

@@ -80,7 +80,7 @@ SAME = 3e-7
 """Ends this close are one point, and CMA-ES has located one when its step is as short."""
 MODEL_HOPE = 1e-3
 """A search stops when its model predicts less than this share of its gap."""
-RELIEF = 0.3
+MODEL_VARIATION = 0.3
 """Provided that its region's costs vary by less than this share."""
 DIFFERENCE = 1e-4
 """The step of the finite differences that give a condition's Hessian."""
@@ -112,6 +112,7 @@ EVOLUTION_HOPE = 0.2, 0.03
 EXACT = 3e-5
 """The same, for an end that difference mutations will be made from."""
 FINEST_STEP = 1e-16
+"""A shorter step moves no point of the cube."""
 HANDOVER_GROWTH = 1.3
 """The factor on the default population after a trust region has got stuck."""
 
@@ -119,11 +120,13 @@ HANDOVER_GROWTH = 1.3
 RESTORATION_STEPS = 8
 """It gives up after this many steps, and one more a dimension."""
 RESTORATION_SHRINK = 0.7
+"""The factor on its radius after a step that gains nothing."""
 RESTORATION_MARGIN = 0.15
 """A step aims inside each constraint by this share of its distance from the farthest."""
 
 # Noise
 REPEATS = 4
+"""The results that measure the noise, or that show a failure to be no chance."""
 JITTER = 1e-14
 """Points this close differ only by noise, yet history does not answer for them."""
 DEVIATIONS = 4
@@ -191,9 +194,9 @@ FADING = 0.3
 """Yields and costs fade over this share of the run so far."""
 CURIOSITY = 0.3
 """Priors grow by this for each recent find, so that a strategy on a run cannot starve the rest."""
-DRY = 30
+FRUITLESS = 30
 """A prior halves after this many fruitless plans, down to the next share of itself."""
-LEAST_FAITH = 0.3
+LEAST_PRIOR = 0.3
 HORIZON = 100
 """Evaluations: the least memory of the bandit, and the most that an idle strategy is charged."""
 IDLE = 0.2
@@ -213,6 +216,7 @@ ARMS = {
 
 # Restarts
 REPELLED_DRAWS = 20, 3000
+"""A restart begins at the least repelled of so many random points."""
 REPELLED_STEPS = 0.025, 0.07
 """Small enough to stay out of the big funnels, large enough to average over ruggedness."""
 REPELLERS = 20
@@ -236,7 +240,7 @@ LATTICE = 0.7
 POOL = 40
 """The most local minima of a funnel whose differences are used."""
 LATTICE_REACH = 0.3, 1.5
-"""How far from its parent they lie, in its isolation. A guess aims up to as far past it."""
+"""How far from its parent they lie, in its nearest-better distance. A guess aims as far past."""
 HALVES = 0.2
 """The share of differences that are halved: the optima known may be every other one."""
 NOVELTY = 0.02
@@ -252,3 +256,4 @@ GUESSES = 4, 24
 DRAFTS, RETRIES = 6, 3
 """How many are drawn for each that is wanted, and from how many parents if none is new."""
 REMEMBERED = 512
+"""How many recent guesses are not made again, and how many overdue blocks still count."""

@@ -38,7 +38,7 @@ def from_design(context: Context) -> Plan | None:
         return None
     point, cost = design.points[row].copy(), float(design.costs[row])
     spacing = math.dist(point, design.points[design.around(point, 2 * context.dimension + 1)[-1]])
-    radius = settings.FIRST_RADIUS * min(spacing or 1.0, float(design.isolation[row]) or 1.0)
+    radius = settings.FIRST_RADIUS * min(spacing or 1.0, float(design.nearest_better[row]) or 1.0)
     return _from(context, point, cost, radius)
 
 
@@ -96,14 +96,12 @@ def repelled_restart(context: Context) -> Plan:
     """CMA-ES with small steps, far from the funnels that catch most searches."""
     archive, n = context.archive, context.dimension
     draws = context.rng.random((int(context.log_uniform(*settings.REPELLED_DRAWS)), n))
-    rows = np.argsort(-archive.isolation, kind="stable")[: settings.REPELLERS]
+    rows = np.argsort(-archive.nearest_better, kind="stable")[: settings.REPELLERS]
     hits = np.array([1 + archive.basins[row].hits for row in rows])
     apart = groups.distances(draws, archive.points[rows]) + settings.RADII[0]
     start = draws[(np.log(hits) - (n + 4) * np.log(apart)).max(axis=1).argmin()]
-    step, growth = (
-        context.log_uniform(*settings.REPELLED_STEPS),
-        context.log_uniform(1, settings.GROWTH),
-    )
+    step = context.log_uniform(*settings.REPELLED_STEPS)
+    growth = context.log_uniform(1, settings.GROWTH)
     return Plan(Descent.of(EvolutionSearch.start(context, start, step, growth)))
 
 
@@ -113,7 +111,7 @@ def basin_hopping(context: Context) -> Plan:
     span, cost = _span(context, row), float(archive.costs[row])
     rival = cost + settings.RIVAL * (cost - archive.best)
     if context.rng.integers(2):  # a minimum that is only roughly located may be the deepest
-        inside = distances(archive.points, archive.points[row]) <= archive.isolation[row] / 2
+        inside = distances(archive.points, archive.points[row]) <= archive.nearest_better[row] / 2
         rows = np.flatnonzero(inside & (archive.costs <= rival))
         for each in rows[np.argsort(archive.costs[rows], kind="stable")][: 2 * n].tolist():
             if _unfinished(archive.basins[each]):
@@ -225,7 +223,7 @@ def _finish(context: Context, row: int) -> Plan:
 
 def _span(context: Context, row: int) -> float:
     """The deviation on each axis that spans the funnel of the basin at `row`, within reason."""
-    span = float(context.archive.isolation[row]) / math.sqrt(context.dimension)
+    span = float(context.archive.nearest_better[row]) / math.sqrt(context.dimension)
     return min(span, settings.FIRST_SCALE)
 
 

@@ -98,9 +98,8 @@ def learned_images(context: Context, basin: Basin, count: int) -> list[Basin]:
     archive, rng, n = context.archive, context.rng, context.dimension
     centred = np.full(n, -0.5), np.ones(n)
     low, width = frame = context.study.frame if rng.integers(2) else centred
-    first, second = guesses.pick(
-        rng, guesses.weights(archive, settings.MATES[0]), 2 * count
-    ).reshape(2, -1)
+    weights = guesses.weights(archive, settings.MATES[0])
+    first, second = guesses.pick(rng, weights, 2 * count).reshape(2, -1)
     a, b = low + width * archive.points[first], low + width * archive.points[second]
     match = settings.MATCH * width.min()
     # The jitter varies the pairing of coordinates that are too close to tell apart.
@@ -121,6 +120,5 @@ def _is_unknown(image: Basin | None, context: Context) -> bool:
         return False
     known = context.archive.nearest(image.point)
     beside = np.abs(known.point - image.point).max() < settings.BESIDE * min(image.width, 1.0)
-    return not (
-        beside and known.cost <= image.cost + context.archive.margin(settings.PRECISION, image.cost)
-    )
+    as_good = known.cost <= image.cost + context.archive.margin(settings.PRECISION, image.cost)
+    return not (beside and as_good)

@@ -101,7 +101,7 @@ class Corrector:
             return False
         if (excess := region.cost - self.level) <= 0:
             return True
-        hopeless = region.promise < settings.FLAT * excess and region.error < excess
+        hopeless = region.predicted_gain < settings.FLAT * excess and region.error < excess
         return False if hopeless or self.spent >= 2 * context.search_cost else None
 
     def _basis(self) -> Floats:

@@ -60,7 +60,7 @@ def test_it_stays_in_its_basin_and_knows_how_well_it_has_done():
     assert (surface.points == surface.point).all(axis=1).any()
     assert surface.cost == pytest.approx(0, abs=0.6)
     assert surface.noise == pytest.approx(1, abs=0.35)
-    assert 0 < surface.promise < 0.2
+    assert 0 < surface.predicted_gain < 0.2
     assert surface.curvature == pytest.approx(np.array([[7400, 2000], [2000, 3400]]), rel=0.3)
     assert len(surface.costs) <= 1.2 * capacity(2)
 
@@ -72,7 +72,7 @@ def test_it_follows_the_border_of_the_feasible_points_and_ignores_chance_failure
         lambda x: np.where(x.sum(axis=1) < 1.2, VIOLATION_SCALE, told(x)), [0.55, 0.72], 140, rng
     )
     assert 6 <= bowl(bordered.point[None])[0] < 6.3
-    assert bordered.promise < 0.5
+    assert bordered.predicted_gain < 0.5
     failing = search(
         lambda x: np.where(rng.random(len(x)) < 0.2, FAILED, told(x)), [0.55, 0.65], 140, rng
     )
@@ -92,7 +92,7 @@ def test_results_may_come_late_shuffled_or_never():
     rng = np.random.default_rng(4)
     told = noisy(bowl, rng)
     surface = ResponseSurface.start(np.full(3, 0.6), 0.1, 1.0, (np.zeros((0, 3)), np.zeros(0)))
-    assert surface.promise == surface.cost == np.inf
+    assert surface.predicted_gain == surface.cost == np.inf
     out = surface.ask(rng, 32)
     for _ in range(20):
         out = rng.permutation(np.vstack([out, surface.ask(rng, 9)]))

@@ -11,7 +11,7 @@ def descend(f, dimension, evaluations, count=1, high_order=False):
     rng = np.random.default_rng(0)
     start = rng.random(dimension)
     search = TrustRegion.start(start, f(start[None])[0], 0.1, high_order=high_order)
-    while evaluations > 0 and search.promise > 1e-14:
+    while evaluations > 0 and search.predicted_gain > 1e-14:
         points = search.ask(rng, count)
         search.tell(points, f(points))
         evaluations -= len(points)
