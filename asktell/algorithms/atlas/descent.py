@@ -38,8 +38,6 @@ class Descent(Task):
     """The block that is out for the test or the noise. The search waits meanwhile."""
     lowest: Basin | None = None
     """The best end of its earlier searches, in case the later ones do worse."""
-    stuck_at: float = math.inf
-    """The cost at which a trust region last got stuck."""
 
     @staticmethod
     def of(search: Search, replaces: int = -1) -> "Descent":
@@ -137,27 +135,18 @@ class Descent(Task):
         return None
 
     def _hand_over(self, context: Context) -> Outcome | None:
-        """Go on from a trust region that is stuck.
+        """Go on by CMA-ES from a trust region that is stuck.
 
         That is dear, so on a short budget it waits until the basin's turn comes to be finished,
-        which a poor one's never does. At a kink a wider region often gets further down, and does
-        so sooner than CMA-ES would.
+        which a poor one's never does.
         """
         search, archive = self.search, context.archive
         poor = archive.gap(search.cost) > settings.NEAR_MISS * archive.depth(search.cost)
         short = context.left < settings.HURRY * context.dimension
         if poor if self.replaces >= 0 else short:
             return self._arrive(False, context)
-        hurried = short and context.left > settings.SEARCHES_AHEAD * context.search_cost
-        gained = search.cost < self.stuck_at - settings.RESTART_GAIN * search.variation
-        if hurried and gained and not poor and "restarts" not in context.without:
-            self.stuck_at, radius = search.cost, math.sqrt(search.radius * self.reach)
-            self.search = ModelSearch.start(context, search.point, search.cost, radius)
-        else:
-            step = settings.FIRST_SCALE * self.reach
-            self.search = EvolutionSearch.start(
-                context, search.point, step, settings.HANDOVER_GROWTH
-            )
+        step = settings.FIRST_SCALE * self.reach
+        self.search = EvolutionSearch.start(context, search.point, step, settings.HANDOVER_GROWTH)
         return None
 
     def _noise(self, costs: Costs, context: Context) -> Outcome | None:

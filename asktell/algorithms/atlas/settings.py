@@ -97,10 +97,7 @@ KINK = 0.6
 ROUNDING = 1e-5
 """Roughness under this share of the depth, at the bottom of a smooth basin, is from rounding."""
 HURRY = 300
-"""With fewer evaluations left a dimension, a stuck search is put off. When its basin is finished,
-it starts again before CMA-ES takes over."""
-RESTART_GAIN = 30
-"""It goes on doing so while each try gains this many times the variation at which it ends."""
+"""With fewer evaluations left a dimension, a stuck search is put off until the endgame."""
 FIRST_SCALE = 0.3
 """A search that takes over from another begins at this share of the scale there."""
 
