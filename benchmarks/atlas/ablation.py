@@ -25,40 +25,58 @@ from benchmarks.pages import table
 
 SUITES = {
     "Dear": ("coating", "reactors", "filter", "decay", "SRshu", "SRvin", "q5,100"),
+    "Shuffled": ("filter", "decay", "reactors"),
     "BBOB": groups(bbob.FUNCTIONS)["Tuning"],
     "Untidy": groups(problems.UNTIDY)["Tuning"],
+    "Open-ended": groups(problems.UNTIDY)["Tuning"],
     "Lattices": (6, 7, 8, 10, "Svin", "Sshu"),
     "Fits": [name for name in fits.GROUPS["Tuning"] if name not in ("column", "network")],
     "Local": ("Rshe", "Rrip", "SRrip", "qreh2"),
     "Rugged": (13, 14, 17, 19),
 }
-PARTS = {
-    "hypotheses": ("Dear", 10),
-    "early stops": ("Dear", 60),
-    "polynomial": ("BBOB", 10),
-    "model tests": ("Untidy", 100),
-    "endgame": ("Untidy", 20),
-    "learned symmetries": ("Lattices", 30),
-    "crossover": ("Lattices", 8),
-    "predicted": ("Fits", 10),
-    "difference": ("Local", 5),
-    "polish": ("Local", 20),
-    "repelled": ("Rugged", 30),
-    "hopping": ("Rugged", 30),
-}
-"""The suite that each part is there for, and its seeds: a small gain takes many to show."""
+ROWS = (
+    ("hypotheses", "Dear", 10),
+    ("early stops", "Dear", 60),
+    ("model tests", "Dear", 60),
+    ("model tests", "Untidy", 100),
+    ("endgame", "Untidy", 20),
+    ("polynomial", "BBOB", 10),
+    ("learned symmetries", "Shuffled", 20),
+    ("learned symmetries", "Lattices", 8),
+    ("crossover", "Lattices", 8),
+    ("predicted", "Fits", 10),
+    ("difference", "Local", 20),
+    ("polish", "Open-ended", 20),
+    ("polish", "Local", 5),
+    ("repelled", "Rugged", 30),
+    ("hopping", "Rugged", 30),
+)
+"""A part, a suite that it is there for, and the seeds: a small gain takes many to show."""
 
 SECTION = """\
-The change in peak ratio when one part is left out, on the suite that the part is there for, with
-its standard error over the seeds. Dear is seven general problems at 100 D evaluations. Lattices is
+The change in peak ratio when one part is left out, on a suite that the part is there for, with
+its standard error over the seeds. Dear is seven general problems at 100 D evaluations, and Shuffled
+three of them at 300 D, with their parameters in a random order. Lattices is
 CEC F6, F7, F8 and F10 at 1% of the budget, and stretched Vincent and Shubert at 2,000 evaluations.
 Rugged is F13, F14, F17 and F19 at 10%. BBOB is the share of targets reached on its 16 tuning
-functions in 3-D, at 20 D evaluations. Untidy is four untidy problems at 60 D, and Local four of
-[Rönkkönen's second set](#local-optima-too) at 2,000 D with `interest`; both count local optima too.
+functions in 3-D, at 20 D evaluations. Untidy is four untidy problems at 60 D, Open-ended the same
+for 200 D with no `budget` given, and Local four of
+[Rönkkönen's second set](#local-optima-too) at 2,000 D with `interest`; these three count local optima too.
 Fits is every tuning problem of up to 8 parameters, through its residuals at 30 D.
 
 {table}
 """
+
+
+def _shuffled(problem: problems.Problem, seed: int) -> problems.Problem:
+    """With its parameters in a random order, so that no common symmetry holds."""
+    order = np.random.default_rng(seed).permutation(problem.dimension)
+    return replace(
+        problem,
+        function=lambda x: problem.function(x[:, order.argsort()]),
+        bounds=[problem.bounds[axis] for axis in order],
+        optima=problem.optima[:, order],
+    )
 
 
 def _problem(suite: str, name: int | str, seed: int) -> problems.Problem:
@@ -72,8 +90,10 @@ def _problem(suite: str, name: int | str, seed: int) -> problems.Problem:
         return replace(problems.ronkkonen(name, seed), budget=2000)
     if suite == "Local":
         problem, each = problems.ronkkonen(name, seed), 2000
-    elif suite == "Untidy":
-        problem, each = problems.untidy(name), 60
+    elif suite == "Shuffled":
+        problem, each = _shuffled(general_problem(name, seed), seed), 300
+    elif suite in ("Untidy", "Open-ended"):
+        problem, each = problems.untidy(name), 60 if suite == "Untidy" else 200
     else:
         problem, each = general_problem(name, seed), 100
     return replace(problem, budget=each * problem.dimension)
@@ -85,10 +105,10 @@ def variant(algorithm: str, part: str, suite: str, name: int | str, seed: int) -
     options: dict[str, Any] = {"loss": problem.loss} if isinstance(problem, Fit) else {}
     if suite == "Local":
         options["interest"] = interest_in_all(problem)
-    optimizer = cls(
-        problem.bounds, budget=problem.budget, seed=seed, maximize=problem.maximize, **options
-    )
-    while not optimizer.done:
+    if suite != "Open-ended":
+        options["budget"] = problem.budget
+    optimizer = cls(problem.bounds, seed=seed, maximize=problem.maximize, **options)
+    while optimizer.evaluations < problem.budget and not optimizer.done:
         batch = optimizer.ask()
         if isinstance(problem, Fit):
             optimizer.tell(batch.ids, residuals=problem.residuals(batch.x))
@@ -96,13 +116,13 @@ def variant(algorithm: str, part: str, suite: str, name: int | str, seed: int) -
             optimizer.tell(batch.ids, problem(batch.x))
     if suite == "BBOB":
         return bbob.reached(problem, optimizer.history.values)
-    local = suite in ("Untidy", "Local")
+    local = suite in ("Untidy", "Open-ended", "Local")
     return problems.peak_ratio(problem, reported(optimizer), which="all" if local else "global")
 
 
 def report(runner: Runner) -> str:
     rows = []
-    for part, (suite, count) in PARTS.items():
+    for part, suite, count in ROWS:
         names, variants = SUITES[suite], ("nothing", part)
         results = run(
             runner, variant, product(["atlas"], variants, [suite], names), seeds(runner, count)
