@@ -32,7 +32,7 @@ SUITES = {
     "Lattices": (6, 7, 8, 10, "Svin", "Sshu"),
     "Fits": [name for name in fits.GROUPS["Tuning"] if name not in ("column", "network")],
     "Local": ("Rshe", "Rrip", "SRrip", "qreh2"),
-    "Rugged": (13, 14, 17, 19),
+    "Rugged": (17, 19, 20),
 }
 ROWS = (
     ("hypotheses", "Dear", 10),
@@ -45,24 +45,25 @@ ROWS = (
     ("learned symmetries", "Lattices", 8),
     ("crossover", "Lattices", 8),
     ("predicted", "Fits", 10),
-    ("difference", "Local", 20),
+    ("difference", "Local", 15),
     ("polish", "Open-ended", 20),
-    ("polish", "Local", 5),
-    ("repelled", "Rugged", 30),
-    ("hopping", "Rugged", 30),
+    ("repelled", "Rugged", 8),
+    ("hopping", "Rugged", 8),
 )
 """A part, a suite that it is there for, and the seeds: a small gain takes many to show."""
 
 SECTION = """\
-The change in peak ratio when one part is left out, on a suite that the part is there for, with
-its standard error over the seeds. Dear is seven general problems at 100 D evaluations, and Shuffled
-three of them at 300 D, with their parameters in a random order. Lattices is
-CEC F6, F7, F8 and F10 at 1% of the budget, and stretched Vincent and Shubert at 2,000 evaluations.
-Rugged is F13, F14, F17 and F19 at 10%. BBOB is the share of targets reached on its 16 tuning
-functions in 3-D, at 20 D evaluations. Untidy is four untidy problems at 60 D, Open-ended the same
-for 200 D with no `budget` given, and Local four of
-[Rönkkönen's second set](#local-optima-too) at 2,000 D with `interest`; these three count local optima too.
-Fits is every tuning problem of up to 8 parameters, through its residuals at 30 D.
+The change in peak ratio when one part is left out, on a suite that the part is there for, with its
+standard error over the seeds. Untidy, Open-ended and Local count local optima too.
+
+- Dear: seven general problems at 100 D evaluations.
+- Shuffled: three of those at 300 D, with their parameters in a random order.
+- Untidy: four untidy problems at 60 D. Open-ended: the same for 200 D, with no `budget` given.
+- BBOB: the share of targets reached on its 16 tuning functions in 3-D, at 20 D.
+- Lattices: CEC F6, F7, F8 and F10 at 1% of the budget, and stretched Vincent and Shubert at 2,000.
+- Fits: every tuning problem of up to 8 parameters, through its residuals at 30 D.
+- Local: four of [Rönkkönen's second set](#local-optima-too) at 2,000 D, with `interest`.
+- Rugged: CEC F17, F19 and F20 at half of the budget.
 
 {table}
 """
@@ -85,7 +86,7 @@ def _problem(suite: str, name: int | str, seed: int) -> problems.Problem:
     if suite == "Fits":
         return fits.problem_of(str(name), 30)
     if isinstance(name, int):
-        return cec_problem(name, 0.1 if suite == "Rugged" else 0.01)
+        return cec_problem(name, 0.5 if suite == "Rugged" else 0.01)
     if suite == "Lattices":
         return replace(problems.ronkkonen(name, seed), budget=2000)
     if suite == "Local":

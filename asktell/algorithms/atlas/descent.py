@@ -137,13 +137,17 @@ class Descent(Task):
     def _hand_over(self, context: Context) -> Outcome | None:
         """Go on by CMA-ES from a trust region that is stuck.
 
-        That is dear, so on a short budget it waits until the basin's turn comes to be finished,
-        which a poor one's never does.
+        That is dear, so it may wait until the basin's turn comes to be finished, which a poor one's
+        never does: on a short budget, and early in any study if the bottom is nearly reached.
         """
         search, archive = self.search, context.archive
-        poor = archive.gap(search.cost) > settings.NEAR_MISS * archive.depth(search.cost)
-        short = context.left < settings.HURRY * context.dimension
-        if poor if self.replaces >= 0 else short:
+        depth, few = archive.depth(search.cost), settings.HURRY * context.dimension
+        if self.replaces >= 0:
+            waits = archive.gap(search.cost) > settings.NEAR_MISS * depth
+        else:
+            located = search.variation < settings.SLIGHT * depth
+            waits = context.left < few or (context.evaluations < few and located)
+        if waits:
             return self._arrive(False, context)
         step = settings.FIRST_SCALE * self.reach
         self.search = EvolutionSearch.start(context, search.point, step, settings.HANDOVER_GROWTH)

@@ -97,7 +97,8 @@ KINK = 0.6
 ROUNDING = 1e-5
 """Roughness under this share of the depth, at the bottom of a smooth basin, is from rounding."""
 HURRY = 300
-"""With fewer evaluations left a dimension, a stuck search is put off until the endgame."""
+"""A stuck search is put off with fewer evaluations left a dimension, or near the bottom with fewer
+made."""
 FIRST_SCALE = 0.3
 """A search that takes over from another begins at this share of the scale there."""
 
