@@ -33,6 +33,8 @@ class Basin:
     height: float = math.inf
     """How far up its sides that Hessian holds."""
     converged: bool = False
+    stuck: bool = False
+    """Whether its search ended short of the bottom, as at a kink, where no Hessian holds."""
     exact: bool = False
     """Whether it is located so well that its differences from others give a lattice's spacing."""
     polished: bool = False

@@ -1,7 +1,7 @@
 """One descent to the bottom of a basin, by whichever local search it turns out to need."""
 
 import math
-from dataclasses import field
+from dataclasses import field, replace
 
 import numpy as np
 
@@ -101,7 +101,7 @@ class Descent(Task):
             return Outcome()
         lowest = self.lowest.cost if self.lowest else math.inf
         if isinstance(search, ModelSearch) and search.cost < lowest:
-            self.lowest = search.basin()
+            self.lowest = replace(search.basin(), stuck=ending == "stuck")
         if ending == "noise":
             self.search = NoisySearch.start(context, search.basin())
         elif ending == "feasible":
@@ -148,7 +148,7 @@ class Descent(Task):
             located = search.variation < settings.SLIGHT * depth
             waits = context.left < few or (context.evaluations < few and located)
         if waits:
-            return self._arrive(False, context)
+            return self._arrive(False, context, replace(search.basin(), stuck=True))
         step = settings.FIRST_SCALE * self.reach
         self.search = EvolutionSearch.start(context, search.point, step, settings.HANDOVER_GROWTH)
         return None

@@ -23,7 +23,7 @@ def explains(basin: Basin, point: Floats, cost: float, context: Context) -> bool
 def are_strict_minima(a: Basin, b: Basin, context: Context) -> bool:
     """Whether each one's model has the other far up its side, so that a hill must lie between."""
     archive = context.archive
-    if "model tests" in context.without or is_elongated(a) or is_elongated(b):
+    if "model tests" in context.without or any(end.stuck or is_elongated(end) for end in (a, b)):
         return False
     doubt = max(archive.tie(a.cost), settings.MODEL_HOPE * archive.gap(max(a.cost, b.cost)))
     rises = a.predicted_rise(b.point), b.predicted_rise(a.point)

@@ -60,12 +60,12 @@ def test_kinked_basins_converge():
     assert len(optima) == 4
 
 
-@pytest.mark.parametrize("budget", [None, 5000])
-def test_a_long_study_looks_for_other_basins_before_it_finishes_a_kink(budget):
+@pytest.mark.parametrize(("budget", "seed"), [(None, 1), (5000, 2), (5000, 4)])
+def test_a_long_study_lists_each_kinked_basin_once_before_it_finishes_any(budget, seed):
     centres = np.array([[-4, -3], [0, 3], [4, -2]])
-    optimizer = asktell.Atlas([(-6, 6)] * 2, budget=budget, seed=1)
+    optimizer = asktell.Atlas([(-6, 6)] * 2, budget=budget, seed=seed)
     run(optimizer, lambda x: np.abs(x[:, None] - centres).sum(axis=2).min(axis=1), until=300)
-    assert len(optimizer.optima(0.01)) == 3
+    assert len(optimizer.optima(0.1)) == 3
 
 
 def test_optima_on_the_edge_of_a_constraint():
