@@ -114,7 +114,7 @@ class Inputs:
                 write_anew(target, filled.encode(errors="surrogateescape"))
                 target.chmod(self._modes[place])
             elif source.is_dir():
-                _copy_folder(source, target, folder)
+                _copy_folder(source, target, [folder])
             else:
                 shutil.copy(source, target)
         if spec.dakota:
@@ -210,19 +210,24 @@ def _template(placeholders: Placeholders, base: Path, name: str) -> Text:
     return placeholders.in_template(name, read_text(base / name, keep_bytes=True))
 
 
-def _copy_folder(source: Path, target: Path, fresh: Path) -> None:
+def _copy_folder(source: Path, target: Path, barred: list[Path]) -> None:
     """The copy's folders are writable, and it leaves out what cannot be an input.
 
     That is a pipe, a socket, a broken link such as an editor's lock, a file that vanishes
-    meanwhile, and asktell's own folders, of which the `fresh` one may lie inside `source`.
+    meanwhile, asktell's own folders, and the `barred` ones, which would be copied into themselves.
     """
     target.mkdir(exist_ok=True)
+    barred = [*barred, source]
+
+    def is_barred(folder: Path) -> bool:
+        return any(map(folder.samefile, barred))
+
     for path in source.iterdir():
         with suppress(FileNotFoundError):
             if path.is_file():
                 shutil.copy2(path, target / path.name)
-            elif path.is_dir() and not (path.name in _OUR_FOLDERS or path.samefile(fresh)):
-                _copy_folder(path, target / path.name, fresh)
+            elif path.is_dir() and path.name not in _OUR_FOLDERS and not is_barred(path):
+                _copy_folder(path, target / path.name, barred)
 
 
 def _stays_inside(name: str) -> bool:

@@ -58,6 +58,12 @@ def test_the_fresh_folder_is_not_copied_into_itself(case, monkeypatch):
     assert copied(case) == ["case", "case/mesh", "case/mesh/points"]
 
 
+def test_links_in_a_circle_are_left_out(case):
+    (case / "mesh/up").symlink_to("..")
+    (case / "mesh/here").symlink_to(".")
+    assert copied(case) == ["case", "case/mesh", "case/mesh/points"]
+
+
 def test_read_only_folders_are_cleared_away_and_none_is_changed_through_a_link():
     printed = subprocess.check_output([sys.executable, "-c", REMOVE_AS_A_USER], text=True)
     assert printed == "['other'] 500\n"
