@@ -32,7 +32,8 @@ SUITES = {
     "Lattices": (6, 7, 8, 10, "Svin", "Sshu"),
     "Fits": [name for name in fits.GROUPS["Tuning"] if name not in ("column", "network")],
     "Local": ("Rshe", "Rrip", "SRrip", "qreh2"),
-    "Rugged": (17, 19, 20),
+    "Rugged": (17, 19),
+    "Fractal": (13,),
 }
 ROWS = (
     ("hypotheses", "Dear", 10),
@@ -45,10 +46,10 @@ ROWS = (
     ("learned symmetries", "Lattices", 8),
     ("crossover", "Lattices", 8),
     ("predicted", "Fits", 10),
-    ("difference", "Local", 15),
+    ("difference", "Local", 10),
     ("polish", "Open-ended", 20),
-    ("repelled", "Rugged", 8),
-    ("hopping", "Rugged", 8),
+    ("repelled", "Rugged", 20),
+    ("hopping", "Fractal", 30),
 )
 """A part, a suite that it is there for, and the seeds: a small gain takes many to show."""
 
@@ -63,7 +64,7 @@ standard error over the seeds. Untidy, Open-ended and Local count local optima t
 - Lattices: CEC F6, F7, F8 and F10 at 1% of the budget, and stretched Vincent and Shubert at 2,000.
 - Fits: every tuning problem of up to 8 parameters, through its residuals at 30 D.
 - Local: four of [Rönkkönen's second set](#local-optima-too) at 2,000 D, with `interest`.
-- Rugged: CEC F17, F19 and F20 at half of the budget.
+- Rugged: CEC F17 and F19 at 10%. Fractal: F13 at 10%, which has two Weierstrass basins.
 
 {table}
 """
@@ -86,7 +87,7 @@ def _problem(suite: str, name: int | str, seed: int) -> problems.Problem:
     if suite == "Fits":
         return fits.problem_of(str(name), 30)
     if isinstance(name, int):
-        return cec_problem(name, 0.5 if suite == "Rugged" else 0.01)
+        return cec_problem(name, 0.01 if suite == "Lattices" else 0.1)
     if suite == "Lattices":
         return replace(problems.ronkkonen(name, seed), budget=2000)
     if suite == "Local":
