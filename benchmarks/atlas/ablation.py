@@ -14,7 +14,6 @@ from benchmarks.atlas._runs import (
     cec_problem,
     general_problem,
     groups,
-    interest_in_all,
     reported,
     run,
     seed_means,
@@ -31,10 +30,12 @@ SUITES = {
     "Open-ended": groups(problems.UNTIDY)["Tuning"],
     "Lattices": (6, 7, 8, 10, "Svin", "Sshu"),
     "Fits": [name for name in fits.GROUPS["Tuning"] if name not in ("column", "network")],
-    "Local": ("Rshe", "Rrip", "SRrip", "qreh2"),
+    "Turned": ("Rshu", "Rvin", "ScL10"),
     "Rugged": (17, 19),
-    "Fractal": (13,),
+    "Funnels": (15,),
 }
+SHARES = {"Lattices": 0.01, "Rugged": 0.1, "Funnels": 1.0}
+"""Of a CEC problem's budget."""
 ROWS = (
     ("hypotheses", "Dear", 10),
     ("early stops", "Dear", 60),
@@ -46,16 +47,17 @@ ROWS = (
     ("learned symmetries", "Lattices", 8),
     ("crossover", "Lattices", 8),
     ("predicted", "Fits", 10),
-    ("difference", "Local", 10),
+    ("difference", "Turned", 10),
+    ("difference", "Rugged", 20),
     ("polish", "Open-ended", 20),
     ("repelled", "Rugged", 20),
-    ("hopping", "Fractal", 30),
+    ("hopping", "Funnels", 8),
 )
 """A part, a suite that it is there for, and the seeds: a small gain takes many to show."""
 
 SECTION = """\
 The change in peak ratio when one part is left out, on a suite that the part is there for, with its
-standard error over the seeds. Untidy, Open-ended and Local count local optima too.
+standard error over the seeds. Untidy and Open-ended count local optima too.
 
 - Dear: seven general problems at 100 D evaluations.
 - Shuffled: three of those at 300 D, with their parameters in a random order.
@@ -63,8 +65,8 @@ standard error over the seeds. Untidy, Open-ended and Local count local optima t
 - BBOB: the share of targets reached on its 16 tuning functions in 3-D, at 20 D.
 - Lattices: CEC F6, F7, F8 and F10 at 1% of the budget, and stretched Vincent and Shubert at 2,000.
 - Fits: every tuning problem of up to 8 parameters, through its residuals at 30 D.
-- Local: four of [Rönkkönen's second set](#local-optima-too) at 2,000 D, with `interest`.
-- Rugged: CEC F17 and F19 at 10%. Fractal: F13 at 10%, which has two Weierstrass basins.
+- Turned: Rönkkönen's `Rshu`, `Rvin` and `ScL10` at 2,000.
+- Rugged: CEC F17 and F19 at 10%. Funnels: F15 at its whole budget.
 
 {table}
 """
@@ -87,12 +89,10 @@ def _problem(suite: str, name: int | str, seed: int) -> problems.Problem:
     if suite == "Fits":
         return fits.problem_of(str(name), 30)
     if isinstance(name, int):
-        return cec_problem(name, 0.01 if suite == "Lattices" else 0.1)
-    if suite == "Lattices":
+        return cec_problem(name, SHARES[suite])
+    if suite in ("Lattices", "Turned"):
         return replace(problems.ronkkonen(name, seed), budget=2000)
-    if suite == "Local":
-        problem, each = problems.ronkkonen(name, seed), 2000
-    elif suite == "Shuffled":
+    if suite == "Shuffled":
         problem, each = _shuffled(general_problem(name, seed), seed), 300
     elif suite in ("Untidy", "Open-ended"):
         problem, each = problems.untidy(name), 60 if suite == "Untidy" else 200
@@ -105,8 +105,6 @@ def variant(algorithm: str, part: str, suite: str, name: int | str, seed: int) -
     problem = _problem(suite, name, seed)
     cls = type("Variant", (asktell.ALGORITHMS[algorithm],), {"without": frozenset([part])})
     options: dict[str, Any] = {"loss": problem.loss} if isinstance(problem, Fit) else {}
-    if suite == "Local":
-        options["interest"] = interest_in_all(problem)
     if suite != "Open-ended":
         options["budget"] = problem.budget
     optimizer = cls(problem.bounds, seed=seed, maximize=problem.maximize, **options)
@@ -118,7 +116,7 @@ def variant(algorithm: str, part: str, suite: str, name: int | str, seed: int) -
             optimizer.tell(batch.ids, problem(batch.x))
     if suite == "BBOB":
         return bbob.reached(problem, optimizer.history.values)
-    local = suite in ("Untidy", "Open-ended", "Local")
+    local = suite in ("Untidy", "Open-ended")
     return problems.peak_ratio(problem, reported(optimizer), which="all" if local else "global")
 
 
