@@ -167,13 +167,14 @@ class Descent(Task):
         if noise > (settings.RESOLUTION * abs(search.cost) if first else least):
             archive.noise = noise
             return None if first else self._turn("noise", context)
-        if isinstance(search, EvolutionSearch):  # one that stalled in slight noise has converged
-            return self._arrive(search.variation < settings.SIGNAL * noise, context)
+        in_slight_noise = search.variation < settings.SIGNAL * noise  # so it has converged
+        if isinstance(search, EvolutionSearch):
+            return self._arrive(in_slight_noise, context)
         if isinstance(search, ModelSearch) and search.seems_rounded:
             # Close up, costs that jump are level and a kink is not. Residuals have no kinks.
             slope = np.median(np.abs(costs - search.cost)) / settings.SAME
             level = slope < search.variation / settings.ZOOM
-            if level or search.region.gauss_newton:
+            if level or in_slight_noise or search.region.gauss_newton:
                 return self._arrive(True, context, search.rounded_basin())
         return None if first else self._hand_over(context)
 

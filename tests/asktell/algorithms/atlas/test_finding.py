@@ -49,6 +49,12 @@ def test_noise_makes_no_extra_optima():
     assert problems.peak_ratio(HIMMELBLAU, found, 0.1) == 1
 
 
+def test_noise_too_slight_for_a_warning_is_no_kink():
+    problem, rng = problems.engineering("reactors"), np.random.default_rng(0)
+    optimizer = solve(lambda x: problem(x) + rng.normal(0, 1e-3, len(x)), problem.bounds, 1500)
+    assert [optimum.converged for optimum in optimizer.optima(0.1)] == [True] * 7
+
+
 def test_optima_in_corners_are_exactly_on_the_bounds():
     optima = solve(lambda x: -(x**2).sum(axis=1), [(-1, 1)] * 3, 800).optima()
     assert len({tuple(optimum.x) for optimum in optima}) == 8
