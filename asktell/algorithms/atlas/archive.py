@@ -98,7 +98,7 @@ class Archive:
     ceiling: float = math.inf
     """The cost at which the range of interest is cut off, once it holds too many basins."""
     ground: float = -math.inf
-    """A typical cost of the landscape at large."""
+    """A typical cost of the landscape, or the first feasible one while the design has none."""
     height: float = math.inf
     """The greatest `height` of the best basins."""
     rounding: float = 0.0

@@ -224,8 +224,8 @@ class Atlas(Optimizer):
         if len(costs):
             design.take_in(points, costs, archive)
             design.needed -= len(costs)
-            if sets_ground:
-                archive.ground = design.ground(archive.best)
+            if sets_ground and (ground := design.ground(archive.best)) > -math.inf:
+                archive.ground = ground
 
     def _finish_best(self, searches: list[tuple[int, Job, Descent]], context: Context) -> bool:
         """Near the end of the budget, start finishing a basin if it is time to."""

@@ -124,6 +124,8 @@ class Descent(Task):
 
     def _restored(self, search: Restoration, context: Context) -> Outcome | None:
         if search.cost <= LARGEST:
+            if context.archive.ground == -math.inf:  # or no tolerance would have a scale
+                context.archive.ground = search.cost
             free = None if (search.free | context.held).all() else search.free
             start = search.point, search.cost, self.reach
             self.search = ModelSearch.start(context, *start, free=free)

@@ -112,8 +112,9 @@ def test_undeclared_noise_gets_a_warning(seed):
     assert len(caught) == 1
 
 
-def test_an_integer_beside_a_thin_band_of_constraints(seed):
-    """Hock and Schittkowski's problem 71."""
+@pytest.mark.parametrize("shift", [0, 7])
+def test_an_integer_beside_a_thin_band_of_constraints(seed, shift):
+    """Hock and Schittkowski's problem 71. On seed 8 a search ends at a vertex of the band."""
 
     def limits(x):
         squares = (x**2).sum(axis=1) / 40
@@ -122,7 +123,8 @@ def test_an_integer_beside_a_thin_band_of_constraints(seed):
     def f(x):
         return x[:, 0] * x[:, 3] * x[:, :3].sum(axis=1) + x[:, 2]
 
-    optimizer = asktell.Atlas([asktell.Integer(1, 5), *[(1, 5)] * 3], budget=2000, seed=seed)
+    space = [asktell.Integer(1, 5), *[(1, 5)] * 3]
+    optimizer = asktell.Atlas(space, budget=2000, seed=seed + shift)
     assert run(optimizer, f, constraints=limits).best.value == pytest.approx(17.01, abs=0.005)
 
 
